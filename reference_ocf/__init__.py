@@ -1,0 +1,3 @@
+"""The Ordered Correlation Forest: random forests for ordered outcomes."""
+
+__version__ = "0.1.0"

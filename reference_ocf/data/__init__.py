@@ -1,0 +1,1 @@
+"""Tables in and out: encoding, file reading, the designs of the paper, the bundled survey."""
