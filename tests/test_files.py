@@ -1,0 +1,262 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+from reference_ocf.data.files import read_table
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+CLEAN = "mood,town,income,age\nlow,Zürich,1234.5,30\nhigh,None,-0.25,41\nlow,Bern,20000,52\n"
+EXPECTED = pd.DataFrame(
+    {
+        "mood": ["low", "high", "low"],
+        "town": ["Zürich", "None", "Bern"],
+        "income": [1234.5, -0.25, 20000.0],
+        "age": [30, 41, 52],
+    }
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="table.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(path, **options)
+
+    return read
+
+
+def with_first_column(name, values):
+    cells = [name, *values]
+    return "".join(f"{a}{b}\n" for a, b in zip(cells, CLEAN.splitlines(), strict=True))
+
+
+SAME_TABLE = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "decomposed accent": CLEAN.replace("ü", "u\u0308"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "declared delimiter": "sep=:\n" + CLEAN.replace(",", ":"),
+    "thousands": CLEAN.replace("1234.5", '"1,234.5"').replace("20000", '"20,000"'),
+    "european thousands": CLEAN.replace(",", ";")
+    .replace("1234.5", "1.234,5")
+    .replace("0.25", "0,25")
+    .replace("20000", "20\u00a0000"),
+    "currency": CLEAN.replace("1234", "$1234").replace("-0", "-$0").replace("20000", "$20000"),
+    "empty rows": "\n" + CLEAN.replace("\n", "\n,,,\n\n"),
+    "title": "Survey of 2024\n\n" + CLEAN,
+    "title with commas": "Survey, wave 2, final\n" + CLEAN,
+    "padded title": "Survey,,,\nExported:,2024,,\n" + CLEAN,
+    "spaces": CLEAN.replace(",", " , ").replace("Bern", '"Bern"'),
+    "trailing delimiter": CLEAN.replace("\n", ",\n"),
+    "trailing delimiter in the body": CLEAN.replace("\n", ",\n").replace("age,", "age"),
+    "pandas index": with_first_column(",", ["0,", "1,", "2,"]),
+    "pandas index twice": with_first_column(",Unnamed: 0,", ["0,0,", "1,1,", "2,2,"]),
+    "write.csv": with_first_column('"",', ['"a",', '"b",', '"c",']),
+    "write.table": with_first_column("", ['"1",', '"2",', '"3",']),
+}
+
+
+@pytest.mark.parametrize("variant", SAME_TABLE)
+def test_a_file_as_people_save_it_reads_like_the_clean_one(read, variant):
+    assert_frame_equal(read(SAME_TABLE[variant]), EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (CLEAN.encode("cp1252"), "Windows-1252.*'Zürich'.*encoding option"),
+        (CLEAN.replace("low,Bern", "LOW,Bern"), "'mood'.*'LOW' and 'low'"),
+        (CLEAN + "Total,,21234.25,123\n", "last row, 5, starts with 'Total'"),
+    ],
+)
+def test_a_repair_that_could_be_wrong_is_announced(read, content, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert_frame_equal(read(content), EXPECTED)
+
+
+def test_total_stays_when_it_is_a_label(read):
+    assert list(read("a,b\ntotal,1\nsome,2\ntotal,3\n")["b"]) == [1, 2, 3]
+
+
+def test_the_encoding_option_settles_the_code_page(read):
+    assert read("a,b\nŁódź,1\n".encode("cp1250"), encoding="cp1250")["a"][0] == "Łódź"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        ("a,b\n1.234,1\n", {}, 1.234),
+        ("a;b\n1.234;0,5\n", {}, 1234),
+        ("a;b\n1.234;0.5\n", {}, 1.234),
+        ("a;b\n1.234;0,5\n", {"columns": ["a"]}, 1234),
+        ('a,b\n"1,234",0.5\n', {}, 1234),
+        ("a;b\n1,234;1\n", {"decimal": ","}, 1.234),
+        ("a;b\n1,234;1\n", {"decimal": "."}, 1234),
+        ("a;b\n0,234;1\n", {}, 0.234),
+        ("a;b\n12,5 %;1\n", {}, 0.125),
+        ("a,b\n0.30000000000000004,1\n", {}, 0.1 + 0.2),
+        ("a,b\n1e-05,1\n", {}, 0.00001),
+    ],
+)
+def test_the_decimal_mark_comes_from_the_file_or_the_option(read, content, options, expected):
+    assert read(content, **options)["a"][0] == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("a;b\n1.234;1\n", {}, r"'1.234' \(row 2\) can mean 1.234 or 1234.*decimal option"),
+        ('a,b\n"1,234",1\n', {}, "can mean 1234 or 1.234"),
+        ('a,b\n1.234,"1,3"\n', {}, "can mean"),
+        ("a;b\n1.5;1\n2,5;1\n", {}, r"mixes.*'1.5' \(row 2\) and '2,5' \(row 3\)"),
+        ("a;b\n1.5;1\n", {"decimal": ","}, "'1.5'.*no number with the decimal mark ','"),
+        ("a,b\n1,1\n\n2,2\nten,3\n", {}, r"'a' holds numbers, but also 'ten' \(first in row 5\)"),
+        ("a,b\n1,1\n2,1\nx,1\nx,1\nx,1\n", {}, "'a' holds numbers, but also 'x'"),
+        ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {}, "Row 3.*2 cells.*has 3"),
+        ("a,b\n1,2\n3,4,5\n6,7\n", {}, "Row 3.*3 cells.*has 2"),
+        ('a,b\n1,"x\n2,y\n', {}, "Row 2 has a quotation mark"),
+        ("a,b,a\n1,2,3\n", {}, "2 columns are named 'a'"),
+        ("1,x\n2,y\n", {}, "Row 1 holds numbers, not column names"),
+        ("a,b\n", {}, "no data below"),
+        ("", {}, "empty"),
+        (b"\xd0\xcf\x11\xe0\x00\x00\x00\x00\x01\x02\x03", {}, "not text"),
+        (b"PK\x03\x04 cut off", {}, "damaged"),
+        (b"<stata_dta><header>", {}, "damaged"),
+        (CLEAN.encode() + b"low,\xe9,1,1\n", {}, "Row 5 is not UTF-8"),
+        (b"a,b\n\x81,1\n", {}, "neither UTF-8 nor Windows-1252"),
+        (CLEAN.encode("utf-16")[:-1], {}, "cut off"),
+        (CLEAN, {"encoding": "klingon"}, "no known encoding"),
+        (CLEAN, {"columns": ["incme"]}, "Did you mean 'income'"),
+        (CLEAN, {"missing": "None"}, r"takes a list, such as \['None'\]"),
+        (CLEAN, {"decimal": ";"}, "decimal mark is"),
+        (CLEAN, {"header": 9}, "Row 9 is empty"),
+    ],
+)
+def test_a_doubtful_file_is_refused_with_the_cause(read, content, options, message):
+    if content[:2] == b"PK":
+        pytest.importorskip("openpyxl")
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
+
+
+def test_faults_in_columns_that_are_not_wanted_do_not_matter(read):
+    table = read("a,x,x,Age,z\n1,1,1,30,1\n2,1,1,40,oops\n", columns=["age", "a"])
+    assert table.to_dict("list") == {"Age": [30, 40], "a": [1, 2]}
+
+
+def test_the_header_option_allows_numbers_as_names(read):
+    assert list(read("a,b\n2019,2020\n1,2\n", header=2)) == ["2019", "2020"]
+
+
+def test_na_is_missing_among_numbers_and_a_label_among_labels(read):
+    content = "n,region\n1,EU\nNA,NA\n.,\n"
+    with pytest.warns(UserWarning, match="'region' has the label 'NA'"):
+        table = read(content)
+    assert table.isna().to_dict("list") == {"n": [0, 1, 1], "region": [0, 0, 1]}
+    assert read(content, labels=["region"])["region"][1] == "NA"
+    assert list(read(content, missing=["NA"])["region"].isna()) == [0, 1, 1]
+
+
+def test_missing_codes_hold_for_all_columns_or_for_one(read):
+    table = read("a,b\n9,9\n-99.0,Refused\n1,2\n", missing=[-99, "refused", "a=9"])
+    assert_frame_equal(table, pd.DataFrame({"a": [np.nan, np.nan, 1], "b": [9, np.nan, 2]}))
+
+
+def test_numbers_can_be_declared_labels(read):
+    assert list(read("a,b\n01,1\n2,1\n3+,1\n", labels=["a"])["a"]) == ["01", "2", "3+"]
+
+
+def test_truth_values_and_dates_get_their_types(read):
+    table = read("a,b,c\nTRUE,true,2024-01-31\nFALSE,,2024-02-01\n")
+    assert [str(dtype) for dtype in table.dtypes[:2]] == ["bool", "boolean"]
+    assert list(table["a"]) == [True, False]
+    assert table["c"][0] == pd.Timestamp(2024, 1, 31)
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    pytest.importorskip("openpyxl")
+
+    def write(**sheets):
+        with pd.ExcelWriter(tmp_path / "book.xlsx") as writer:
+            for name, table in sheets.items():
+                table.to_excel(writer, sheet_name=name, startrow=2, startcol=1, index=False)
+        return tmp_path / "book.xlsx"
+
+    return write
+
+
+def test_a_workbook_reads_like_the_clean_file_despite_a_sheet_of_notes(workbook):
+    path = workbook(notes=pd.DataFrame({"About": ["Made in 2024"]}), data=EXPECTED)
+    assert_frame_equal(read_table(path), EXPECTED)
+
+
+def test_several_tables_need_the_sheet_option(workbook):
+    path = workbook(first=EXPECTED.head(1), second=EXPECTED)
+    with pytest.raises(ValueError, match="'first', 'second' with the sheet option"):
+        read_table(path)
+    assert_frame_equal(read_table(path, sheet="second"), EXPECTED)
+
+
+def test_stored_numbers_are_never_doubtful_and_settle_nothing_about_text(workbook):
+    path = workbook(data=pd.DataFrame({"stored": [1.234, 0.5], "typed": ["1,234", "5"]}))
+    with pytest.raises(ValueError, match=r"'typed'.*can mean"):
+        read_table(path)
+    assert read_table(path, decimal=",").to_dict("list") == {
+        "stored": [1.234, 0.5],
+        "typed": [1.234, 5],
+    }
+
+
+@pytest.fixture
+def stata(tmp_path):
+    table = pd.DataFrame(
+        {
+            "mood": np.array([3, 1, 2, 9], dtype=np.int8),
+            "age": [30, np.nan, 99, 41],
+            "town": ["Bern ", "", "None", "Bern"],
+            "twice": [1, 2, 1, 2],
+        }
+    )
+    labels = {
+        "mood": {1: "low", 2: "mid", 3: "high", 9: "don't know"},
+        "age": {99: "refused"},
+        "twice": {1: "same", 2: "same"},
+    }
+    table.to_stata(tmp_path / "table.dta", write_index=False, value_labels=labels, version=118)
+    return tmp_path / "table.dta"
+
+
+@pytest.mark.parametrize("code", ["Don't know", "mood=9"])
+def test_stata_value_labels_give_the_order(stata, code):
+    table = read_table(stata, columns=["mood", "town"], missing=[code])
+    mood = pd.Categorical(["high", "low", "mid", None], ["low", "mid", "high"], ordered=True)
+    assert_frame_equal(
+        table, pd.DataFrame({"mood": mood, "town": ["Bern", np.nan, "None", "Bern"]})
+    )
+
+
+def test_a_partly_labelled_stata_variable_stays_numeric_and_is_announced(stata):
+    with pytest.warns(UserWarning, match="'age'.*99 = refused"):
+        age = read_table(stata, columns=["age"])["age"]
+    np.testing.assert_array_equal(age, [30, np.nan, 99, 41])
+    with warnings.catch_warnings(action="error"):
+        age = read_table(stata, columns=["age"], missing=["refused"])["age"]
+    np.testing.assert_array_equal(age, [30, np.nan, np.nan, 41])
+    age = read_table(stata, columns=["age"], labels=["age"])["age"]
+    assert list(age.cat.categories) == ["30", "41", "refused"]
+
+
+def test_stata_values_that_share_a_label_are_refused(stata):
+    with pytest.raises(ValueError, match="twice are not unique"):
+        read_table(stata, columns=["twice"])
