@@ -1,0 +1,198 @@
+"""Tables for use outside Python: LaTeX for a paper, CSV for a spreadsheet.
+
+In both, a user's text stays text, whatever characters it holds.
+"""
+
+import math
+import os
+import re
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+
+
+def _greek_letter(command: str) -> str:
+    case = "SMALL" if command.islower() else "CAPITAL"
+    return unicodedata.lookup(f"GREEK {case} LETTER {command.upper().replace('LAMBDA', 'LAMDA')}")
+
+
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        # At the start of a row these would be taken as options of the \\ before it.
+        **{character: f"{{{character}}}" for character in "[]*"},
+        **{_greek_letter(command): rf"\ensuremath{{\{command}}}" for command in _GREEK.split()},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "`": r"\textasciigrave{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        '"': r"\texttt{\char34}",
+        "≤": r"\ensuremath{\leq}",
+        "≥": r"\ensuremath{\geq}",
+        "≠": r"\ensuremath{\neq}",
+        "\N{MINUS SIGN}": r"\ensuremath{-}",
+    }
+)
+_LINES_PER_PAGE = 36
+_STUB_WIDTH = 22
+_HEADING_WIDTH = 10
+
+
+def latex_text(text: str) -> str:
+    r"""LaTeX that prints `text` as it stands, on one line.
+
+    >>> print(latex_text("a_b & 5%"))
+    a\_b \& 5\%
+    """
+    line = " ".join(unicodedata.normalize("NFC", text).split())
+    line = "".join(filter(str.isprintable, line)).translate(_LATEX_ESCAPES)
+    return re.sub(r"([-',])(?=\1)", r"\1{}", line)  # or "--" would turn into one dash
+
+
+def effects_to_latex(
+    table: pd.DataFrame,
+    *,
+    title: str,
+    notes: Sequence[str],
+    digits: int = 3,
+    caption: str | None = None,
+    label: str | None = None,
+) -> str:
+    """A LaTeX table of marginal effects: a column per class, standard errors in parentheses.
+
+    It needs the packages booktabs and graphicx. A wide table shrinks to the width of the text,
+    and a long one continues on further pages.
+
+    Parameters
+    ----------
+    table
+        The `table` of a `MarginalEffects`.
+    title, notes
+        Plain text for above and below the table.
+    digits
+        Decimal places. A row that would show only zeros gets as many more as it needs.
+    caption
+        Plain text that replaces the title.
+    label
+        The key for `\\ref`.
+    """
+    if not isinstance(digits, int) or digits < 0:
+        raise ValueError(f"digits must be a whole number, 0 or more, not {digits!r}.")
+    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/ -]+", label):
+        raise ValueError(f"The label {label!r} may hold only letters, digits and : . _ / -")
+
+    keys = [name for name in ("row", "term", "contrast") if name in table]
+    effects = [
+        _effect_lines(rows, digits) for _, rows in table.groupby(keys, sort=False, observed=True)
+    ]
+    headings = [_stacked(str(group)) for group in table["group"].unique()]
+    heading = latex_text(title if caption is None else caption)
+    if table["std_error"].notna().any():
+        notes = ["Standard errors in parentheses.", *notes]
+
+    floats = []
+    for number, page in enumerate(_pages(effects)):
+        top = rf"\caption{{{heading}}}" + (rf"\label{{{label}}}" if label else "")
+        top = top if number == 0 else rf"{heading} (continued)\par"
+        floats.append(_table_float(top, headings, page, notes))
+    return "% Needs \\usepackage{booktabs,graphicx}\n" + "\\clearpage\n".join(floats)
+
+
+def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
+    """One effect: its name and contrast on the left, estimates over standard errors beside them."""
+    first = rows.iloc[0]
+    name = f"{first['term']}, row {first['row']}" if "row" in rows else str(first["term"])
+    stub = [latex_text(line) for line in textwrap.wrap(name, _STUB_WIDTH)]
+    for line in textwrap.wrap(str(first["contrast"]), _STUB_WIDTH + 4):
+        line = re.sub(r"(?<![^ ])-(?![^ ])", "$-$", latex_text(line))
+        stub.append(rf"\quad{{\footnotesize {line}}}")
+
+    largest = rows[["estimate", "std_error"]].abs().max().max()
+    if 1e-14 < largest < 0.5 * 10**-digits:
+        digits = 1 - math.floor(math.log10(largest))
+    estimates = [
+        "---" if pd.isna(value) else rf"${value:z.{digits}f}\phantom{{)}}$"
+        for value in rows["estimate"]
+    ]
+    errors = ["" if pd.isna(value) else f"$({value:.{digits}f})$" for value in rows["std_error"]]
+
+    stub += [""] * (2 - len(stub))
+    cells = [estimates, errors] + [[]] * (len(stub) - 2)
+    return [" & ".join([left, *right]) + r" \\" for left, right in zip(stub, cells, strict=True)]
+
+
+def _stacked(heading: str) -> str:
+    """A column heading, broken between words so that the column stays narrow."""
+    width = min(max([_HEADING_WIDTH, *map(len, heading.split())]), 2 * _HEADING_WIDTH)
+    lines = [latex_text(line) for line in textwrap.wrap(heading, width)]
+    if len(lines) <= 1:
+        return "".join(lines)
+    return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(lines) + r"\end{tabular}"
+
+
+def _pages(effects: list[list[str]]) -> list[list[str]]:
+    """The lines of each page, with no effect cut in two."""
+    pages: list[list[str]] = [[]]
+    for lines in effects:
+        if len(pages[-1]) + len(lines) > _LINES_PER_PAGE:
+            pages.append([])
+        pages[-1] += [r"\addlinespace", *lines] if pages[-1] else lines
+    return pages
+
+
+def _table_float(top: str, headings: list[str], body: list[str], notes: Sequence[str]) -> str:
+    note = " ".join(map(latex_text, notes))
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        top,
+        r"\smallskip",
+        r"\setlength{\tabcolsep}{4pt}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{l{'r' * len(headings)}}}",
+        r"\toprule",
+        " & ".join(["", *headings]) + r" \\",
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}}",
+        *([rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {note}}}"] if note else []),
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write a table, without its index, as CSV that is safe to open in a spreadsheet.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers keep every
+    digit. The file is UTF-8, with the byte-order mark that Excel needs if it is not plain ASCII.
+    """
+    safe = frame.rename(columns=_inert)
+    for place, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(place, frame.iloc[:, place].astype(object).map(_inert).to_numpy())
+    text = safe.to_csv(index=False, lineterminator="\r\n")
+    Path(path).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def _inert(value: object) -> object:
+    """The value, made harmless to a spreadsheet.
+
+    >>> _inert("=1+1"), _inert("-1+1"), _inert("-1.5"), _inert(-2)
+    ("'=1+1", "'-1+1", '-1.5', -2)
+    """
+    if not isinstance(value, str) or re.fullmatch(r"-\d+(\.\d+)?", value):
+        return value
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value

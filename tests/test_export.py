@@ -1,0 +1,109 @@
+import csv
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reference_ocf.export import effects_to_latex, latex_text, write_csv
+from tests.tidy_effects import AWKWARD, LONG, tidy_effects
+
+
+def body(latex):
+    """The cells between the rules of a table."""
+    lines = latex.split("\\midrule\n")[1].split("\\bottomrule")[0].splitlines()
+    lines = [line.replace(r"\phantom{)}", "").removesuffix(r" \\") for line in lines]
+    return [line.split(" & ") for line in lines if line != r"\addlinespace"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a_b & 5%", r"a\_b \& 5\%"),
+        ("$x$", r"\$x\$"),
+        ("<b>", r"\textless{}b\textgreater{}"),
+        (r"\input{x}", r"\textbackslash{}input\{x\}"),
+        ("a--b\n\nc", "a-{}-b c"),
+    ],
+)
+def test_latex_text_escapes_what_latex_would_obey(text, expected):
+    assert latex_text(text) == expected
+
+
+def test_standard_errors_stand_beneath_estimates_in_class_order():
+    table = tidy_effects(["age"], ["low", "mid", "high"], contrast="b - a")
+    latex = effects_to_latex(table, title="Effects", notes=["A note."], digits=2, label="tab:a")
+    assert r" & low & mid & high \\" in latex
+    assert body(latex) == [
+        ["age", "$-0.10$", "$0.00$", "$0.10$"],
+        [r"\quad{\footnotesize b $-$ a}", "$(0.02)$", "$(0.02)$", "$(0.02)$"],
+    ]
+    assert r"\caption{Effects}\label{tab:a}" in latex
+    assert "Standard errors in parentheses. A note." in latex
+
+
+def test_undefined_values_leave_a_dash_or_a_gap():
+    table = tidy_effects(["age"], [1, 2]).assign(estimate=[np.nan, -1e-17], std_error=np.nan)
+    latex = effects_to_latex(table, title="Effects", notes=[], caption="5% more")
+    assert [row[1:] for row in body(latex)] == [["---", "$0.000$"], ["", ""]]
+    assert r"\caption{5\% more}" in latex
+    assert "parentheses" not in latex
+
+
+def test_a_row_of_tiny_effects_gets_more_digits():
+    table = tidy_effects(["dollars"], [1, 2]).assign(estimate=[-1.2e-5, 1.2e-5], std_error=4e-6)
+    estimates, errors = body(effects_to_latex(table, title="", notes=[]))
+    assert (estimates[1], errors[1]) == ("$-0.000012$", "$(0.000004)$")
+
+
+def test_effects_for_each_row_name_their_row():
+    table = pd.concat([tidy_effects(["age"], [1, 2]).assign(row=row) for row in (7, 3)])
+    rows = body(effects_to_latex(table, title="", notes=[]))
+    assert [row[0] for row in rows[::2]] == ["age, row 7", "age, row 3"]
+
+
+@pytest.mark.parametrize("option", [{"digits": -1}, {"label": "a}b"}])
+def test_bad_latex_options_are_refused(option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        effects_to_latex(tidy_effects(["age"], [1, 2]), title="", notes=[], **option)
+
+
+@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
+def test_awkward_wide_and_long_tables_compile_and_fit_the_page(tmp_path):
+    tables = [
+        tidy_effects(AWKWARD, AWKWARD, contrast="[b] - $a"),
+        tidy_effects(["Highest level of education completed by the respondent", "age"], LONG),
+        tidy_effects([f"x{number}" for number in range(30)], [0, 1]),
+    ]
+    parts = [effects_to_latex(table, title=AWKWARD[0], notes=AWKWARD) for table in tables]
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    document = "\n".join([preamble, *parts, r"\end{document}"])
+    (tmp_path / "paper.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout
+    assert "Overfull" not in run.stdout
+    assert "too large" not in run.stdout
+
+
+def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
+    frame = pd.DataFrame(
+        {
+            "=name": ["=1+1", " @x", "-1+1", "Zürich"],
+            "group": pd.Categorical(["+a", "-2", "b", "b"]),
+            "estimate": [-0.1 - 0.2, 1.0, np.nan, -3.0],
+        }
+    )
+    before = frame.copy()
+    write_csv(frame, tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    with (tmp_path / "table.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert list(csv.reader(file)) == [
+            ["'=name", "group", "estimate"],
+            ["'=1+1", "'+a", "-0.30000000000000004"],
+            ["' @x", "-2", "1.0"],
+            ["'-1+1", "b", ""],
+            ["Zürich", "b", "-3.0"],
+        ]
+    pd.testing.assert_frame_equal(frame, before)
