@@ -1,0 +1,114 @@
+"""Can this sample be fitted? Refusals, and warnings about what will not be learned."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.data.checks import listing, plain, warn
+from reference_ocf.data.encoding import Encoding
+from reference_ocf.data.outcome import encode_outcome
+from reference_ocf.engine.ensemble import Sample
+
+MOST_CLASSES = 100
+
+
+def read_data(X: Any, y: Any) -> tuple[Encoding, FloatArray, NDArray[Any], IntArray]:
+    """The user's X and y as an encoding, its matrix, the classes, and each row's class."""
+    encoding = Encoding.learn(X)
+    matrix = encoding.encode(X)
+    classes, codes = encode_outcome(y)
+    check_same_rows(X, y, len(matrix), len(codes))
+    if len(classes) > MOST_CLASSES:
+        raise ValueError(
+            f"The outcome has {len(classes)} distinct values, so it looks continuous. Group it "
+            f"into at most {MOST_CLASSES} ordered classes, as with pd.qcut(y, 5), or use a "
+            "regression forest."
+        )
+    if codes.min() == codes.max():
+        raise ValueError(
+            f"The outcome has only one class, {listing(classes[codes[:1]])}, in {len(codes)} "
+            "row(s). Give rows of at least two classes."
+        )
+    return encoding, matrix, classes, codes
+
+
+def check_same_rows(X: Any, y: Any, n_X: int, n_y: int) -> None:
+    """Refuse X and y of different lengths, or with pandas indexes that disagree."""
+    if n_X != n_y:
+        raise ValueError(
+            f"X has {n_X} rows but y has {n_y}: their lengths are inconsistent. "
+            "Select the same rows of both."
+        )
+    both_indexed = isinstance(X, pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame)
+    if not both_indexed or X.index.equals(y.index):
+        return
+    for position, (in_X, in_y) in enumerate(zip(X.index, y.index, strict=True)):
+        if in_X != in_y:
+            raise ValueError(
+                f"The indexes of X and y disagree: at position {position}, X has {plain(in_X)!r} "
+                f"and y has {plain(in_y)!r}. Align them with y.loc[X.index]; or, if the rows do "
+                "match, pass y.array."
+            )
+
+
+def read_estimation_rows(rows: Any, n: int) -> IntArray:
+    """Checked positions of honest rows, in the order given. A mask of booleans works too."""
+    positions: IntArray = np.array(rows)
+    if positions.dtype == bool and positions.shape == (n,):
+        positions = np.flatnonzero(positions)
+    is_list = positions.ndim == 1 and positions.dtype.kind in "iu" and len(positions) >= 2
+    if not is_list or len(np.unique(positions[(positions >= 0) & (positions < n)])) < len(
+        positions
+    ):
+        raise ValueError(
+            f"estimation_rows must be two or more distinct positions in X, from 0 to {n - 1}: "
+            "the rows that no tree was grown on."
+        )
+    return positions.astype(np.intp)
+
+
+def check_enough_rows(n: int, n_training: int) -> None:
+    """Refuse an honest split that leaves too little on either side."""
+    if min(n_training, n - n_training) < 2:
+        raise ValueError(
+            f"Too few rows: the honest split of {n} rows leaves {n_training} to place the splits "
+            f"and {n - n_training} to fill the leaves, and each part needs at least 2. Give more "
+            "rows, move honesty_fraction toward 0.5, or set honesty=False."
+        )
+
+
+def warn_of_gaps(sample: Sample, classes: NDArray[Any]) -> None:
+    """Warn of classes that a part of the sample lacks, and of trees too small to split."""
+
+    def absent(rows: IntArray | slice) -> NDArray[np.bool_]:
+        return ~np.isin(np.arange(len(classes)), sample.y[rows])
+
+    unused = absent(slice(None))
+    merge = "Merge it with a neighbouring class, or give more rows."
+    gaps = [
+        (unused, "no rows: its column is kept, with probability 0. Remove it if it is a mistake."),
+        (
+            absent(sample.estimation_rows) & ~unused,
+            f"no rows in the honest half, which fills the leaves: its probability is 0. {merge}",
+        ),
+    ]
+    if (settings := sample.settings) is not None:
+        flat = f"no rows in the half that places the splits: its trees cannot split. {merge}"
+        gaps.append((absent(sample.training_rows) & ~unused, flat))
+    for is_absent, message in gaps:
+        if is_absent.any():
+            labels = listing(classes[is_absent], MOST_CLASSES)
+            subject = "Class" if is_absent.sum() == 1 else "Each of the classes"
+            warn(f"{subject} {labels} has {message}")
+
+    if settings is not None:
+        size = settings.subsample_size(len(sample.training_rows))
+        needed = max(settings.tree.min_samples_split, 2 * settings.tree.min_samples_leaf)
+        if size < needed:
+            warn(
+                f"Each tree grows on {size} row(s) and a split needs {needed}, so every prediction "
+                "is the same. Give more rows, or lower min_samples_split and min_samples_leaf."
+            )

@@ -1,0 +1,38 @@
+"""Cutting long work into pieces, and showing its progress."""
+
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+CELLS = 8_000_000  # the largest working array, 64 MB
+
+
+def chunks(n: int, cells_each: int, most_cells: int = CELLS) -> list[slice]:
+    """Cut `n` things into even runs that take at most `most_cells`, or are single things.
+
+    >>> [(run.start, run.stop) for run in chunks(10, cells_each=5, most_cells=20)]
+    [(0, 3), (3, 6), (6, 10)]
+    """
+    n_runs = -(-n // max(1, most_cells // cells_each))
+    return [slice(n * i // n_runs, n * (i + 1) // n_runs) for i in range(n_runs)]
+
+
+def progress(description: str, total: int, verbose: int) -> "tqdm[Any]":
+    """A bar on the standard error stream, if `verbose`."""
+    return tqdm(
+        desc=description,
+        total=total,
+        disable=not verbose,
+        bar_format="{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left",
+    )
+
+
+def keep_memory_at_hand() -> None:
+    """Priming the allocator: make and drop one large array, which is never touched.
+
+    Linux's C library hands freed memory back to the system, and then pays to map it again for
+    numpy's next temporary array: up to a third of the time of a fit. Once it has seen a large
+    block come and go, it keeps that much at hand. Elsewhere this does nothing.
+    """
+    np.empty(30_000_000, np.uint8)

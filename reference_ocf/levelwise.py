@@ -1,0 +1,249 @@
+"""The trees of `tree.py`, grown many at a time and one depth at a time. `fit` runs this.
+
+Python is slow for each call and numpy quick for each element, so this grower treats all nodes
+of one depth, in a whole batch of trees, with a few dozen calls:
+
+1. Each pair of a node and one of its candidates is a *segment*. One sort puts the node's rows
+   in the candidate's order, in every segment (`pack`).
+2. One running sum counts class m on both sides of every possible cut (`count_both_sides`).
+3. The criterion scores all cuts, and each node takes its best (`first_minimum`).
+"""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from reference_ocf import randomness
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, KeyArray, gather
+from reference_ocf.routing import Trees
+from reference_ocf.split_criterion import criterion_from_counts, tie_tolerance
+from reference_ocf.tree import LEAF, TreeSettings, midpoint
+
+IN_CLASS, BELOW, FLAG_BITS = 1, 2, 2  # the two lowest bits of a packed row
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """Ranking once: every value in the table gives way to a small whole number.
+
+    `ranks` is (n_covariates, n_rows), and `values[j, ranks[j, i]]` is `X[i, j]`.
+
+    >>> Ranked.of(np.array([[7.5], [-1.0], [7.5], [3.0]])).ranks
+    array([[2, 0, 2, 1]])
+    """
+
+    values: FloatArray
+    ranks: IntArray
+
+    @classmethod
+    def of(cls, X: FloatArray) -> "Ranked":
+        """Rank each column of `X`. Equal values share a rank."""
+        values = np.sort(X.T)
+        return cls(
+            values, np.array([np.searchsorted(*pair) for pair in zip(values, X.T, strict=True)])
+        )
+
+
+@dataclass(frozen=True)
+class Level:
+    """The nodes at one depth of a batch of trees, and the rows in them."""
+
+    tree: IntArray  # for each node
+    key: KeyArray
+    n: IntArray
+    n_in_class: IntArray
+    row: IntArray  # for each row of each tree's subsample
+    node: IntArray
+
+    def only(self, kept: BoolArray) -> "Level":
+        """Some of the nodes, numbered from 0 again, with their rows."""
+        rows = np.flatnonzero(gather(kept, self.node))
+        node = gather(np.cumsum(kept) - 1, gather(self.node, rows))
+        per_node = self.tree[kept], self.key[kept], self.n[kept], self.n_in_class[kept]
+        return Level(*per_node, gather(self.row, rows), node)
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """The best split of each node that has one. It lies between the ranks `low` and `high`."""
+
+    node: IntArray
+    feature: IntArray
+    low: IntArray
+    high: IntArray
+    n_left: IntArray
+    n_in_class_left: IntArray
+
+
+def pack(high: IntArray, low: IntArray, n_bits: int) -> IntArray:
+    """Packing: two numbers in one, so that a plain sort orders by `high`, then by `low`.
+
+    >>> [f"{key:05b}" for key in np.sort(pack(np.array([1, 0, 1]), np.array([6, 7, 2]), 3))]
+    ['00111', '01010', '01110']
+    """
+    return high << n_bits | low
+
+
+def count_both_sides(
+    flags: IntArray, edges: IntArray, segment: IntArray, at: IntArray
+) -> tuple[IntArray, IntArray]:
+    """One running sum for all segments: the flags up to position `at`, and the segment's rest.
+
+    >>> flags, edges = np.array([1, 1, 0, 1, 1, 1]), np.array([0, 2, 6])  # 1 1 | 0 1 1 1
+    >>> count_both_sides(flags, edges, segment=np.array([0, 1]), at=np.array([0, 3]))
+    (array([1, 1]), array([1, 2]))
+    """
+    running = np.cumsum(flags, dtype=np.int32)
+    at_edge = np.append(0, running[edges[1:] - 1])
+    here = gather(running, at)
+    return here - gather(at_edge, segment), gather(at_edge[1:], segment) - here
+
+
+def inner_positions(sizes: IntArray, fewest: IntArray) -> BoolArray:
+    """Masking by runs: the positions after which a cut leaves `fewest` rows on each side.
+
+    >>> inner_positions(sizes=np.array([5, 3]), fewest=np.array([2, 1])).astype(int)
+    array([0, 1, 1, 0, 0, 1, 1, 0])
+    """
+    before = np.minimum(fewest - 1, sizes)
+    inside = np.maximum(sizes - 2 * fewest + 1, 0)
+    lengths = np.column_stack([before, inside, sizes - before - inside])
+    return np.repeat(np.tile([False, True, False], len(sizes)), lengths.ravel())
+
+
+def first_minimum(scores: FloatArray, sizes: IntArray, tolerance: float | FloatArray) -> IntArray:
+    """Minimum by runs: in each run of scores, the position of the first that ties with the best.
+
+    >>> first_minimum(np.array([5.0, 2.0, 2.0, 9.0, 8.0]), np.array([3, 2]), tolerance=0.0)
+    array([1, 4])
+    """
+    starts = np.cumsum(sizes) - sizes
+    good_enough = np.minimum.reduceat(scores, starts) + tolerance
+    tied = np.flatnonzero(scores <= np.repeat(good_enough, sizes))
+    return tied[np.searchsorted(tied, starts)]
+
+
+def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
+    """`tree.best_split` for every node of a level. `table` packs each rank with its row's flags."""
+    n_covariates, n_rows = table.shape
+    candidates = settings.candidates(level.key, n_covariates)
+    n_candidates = candidates.shape[1]
+
+    # Segments run node by node and candidate by candidate, which is the order that breaks ties.
+    n_bits = n_rows.bit_length() + FLAG_BITS
+    dtype = np.int32 if candidates.size << n_bits < 2**31 else np.int64  # 32 bits sort faster
+    first_segment = level.node.astype(dtype) * n_candidates
+    packed: IntArray = np.empty((n_candidates, len(level.row)), dtype)
+    for c, feature in enumerate(candidates.T):
+        cells = gather(feature * n_rows, level.node) + level.row
+        packed[c] = pack(first_segment + c, gather(table, cells), n_bits)
+    packed = packed.ravel()
+    packed.sort()
+    sizes = np.repeat(level.n, n_candidates)
+    edges = np.append(0, np.cumsum(sizes))
+
+    fewest = np.maximum((settings.alpha * level.n).astype(np.intp), settings.min_samples_leaf)
+    fewest += ~settings.allows(fewest, level.n - fewest)  # alpha * n was rounded down
+    roomy = inner_positions(sizes, np.repeat(fewest, n_candidates))
+    rank = packed >> FLAG_BITS
+    at = np.flatnonzero((rank[:-1] != rank[1:]) & roomy[:-1])
+    cuts_in_segment = np.diff(np.searchsorted(at, edges))
+    segment = np.repeat(np.arange(len(sizes)), cuts_in_segment)
+
+    n_left = at - gather(edges - 1, segment)
+    n_right = gather(sizes, segment) - n_left
+    in_left, in_right = count_both_sides(packed & IN_CLASS, edges, segment, at)
+    below_left = below_right = np.array(0)
+    if settings.criterion == "r-ocf":  # the other readings do not depend on this count
+        below_left, below_right = count_both_sides((packed & BELOW) >> 1, edges, segment, at)
+    scores = criterion_from_counts(n_left, in_left, below_left, settings.criterion)
+    scores += criterion_from_counts(n_right, in_right, below_right, settings.criterion)
+
+    cuts_in_node = cuts_in_segment.reshape(candidates.shape).sum(axis=1)
+    node = np.flatnonzero(cuts_in_node)
+    best = first_minimum(
+        scores, cuts_in_node[node], tie_tolerance(level.n[node], settings.criterion)
+    )
+    low, high = rank[[at[best], at[best] + 1]] % 2 ** n_rows.bit_length()
+    return Cuts(node, candidates.take(segment[best]), low, high, n_left[best], in_left[best])
+
+
+def children(level: Level, cuts: Cuts, ranks: IntArray) -> Level:
+    """The next level: cut i makes nodes 2i and 2i + 1. A last node, of size 0, is a bin for
+    the rows of the nodes that did not split.
+    """
+    n_cuts = len(cuts.node)
+    left, feature, low = np.zeros((3, len(level.n)), np.intp)
+    left[:], low[:] = 2 * n_cuts, ranks.shape[1]
+    left[cuts.node], feature[cuts.node], low[cuts.node] = (
+        2 * np.arange(n_cuts),
+        cuts.feature,
+        cuts.low,
+    )
+    rank = gather(ranks, gather(feature * ranks.shape[1], level.node) + level.row)
+    node = gather(left, level.node) + (rank > gather(low, level.node))
+
+    def both_sides(total: IntArray, on_left: IntArray) -> IntArray:
+        return np.append(np.column_stack([on_left, total[cuts.node] - on_left]), 0)
+
+    key = randomness.draw(level.key[cuts.node, None], [randomness.LEFT, randomness.RIGHT])
+    return Level(
+        np.append(np.repeat(level.tree[cuts.node], 2), 0),
+        np.append(key, np.uint64(0)),
+        both_sides(level.n, cuts.n_left),
+        both_sides(level.n_in_class, cuts.n_in_class_left),
+        level.row,
+        node,
+    )
+
+
+def grow_trees(
+    ranked: Ranked,
+    y: IntArray,
+    m: int,
+    subsamples: IntArray,
+    settings: TreeSettings,
+    keys: KeyArray,
+) -> Trees:
+    """`tree.grow_tree` for a batch: tree b grows on the rows `subsamples[b]` with `keys[b]`."""
+    flags = (y == m) * IN_CLASS + (y < m) * BELOW
+    table = pack(ranked.ranks, flags, FLAG_BITS).astype(np.int32)
+    n_trees, n = subsamples.shape
+    tree: IntArray = np.arange(n_trees)
+    key = randomness.draw(keys, randomness.ROOT)
+    n_in_class = (y == m)[subsamples].sum(axis=1)
+    level = Level(tree, key, np.full(n_trees, n), n_in_class, subsamples.ravel(), tree.repeat(n))
+
+    nodes = []
+    for depth in count():
+        feature, threshold = np.full(len(tree), LEAF), np.zeros(len(tree))
+        nodes.append((tree, feature, threshold))
+        is_open = settings.may_split(level.n, level.n_in_class, depth)
+        if not is_open.any():
+            break
+        level = level.only(is_open)
+        cuts = best_cuts(level, table, settings)
+        splits = np.flatnonzero(is_open)[cuts.node]
+        feature[splits] = cuts.feature
+        threshold[splits] = midpoint(*ranked.values[cuts.feature, [cuts.low, cuts.high]])
+        level = children(level, cuts, ranked.ranks)
+        tree = level.tree[:-1]
+    return assemble(*(np.concatenate(column) for column in zip(*nodes, strict=True)))
+
+
+def assemble(tree: IntArray, feature: IntArray, threshold: FloatArray) -> Trees:
+    """Sort nodes that are listed depth by depth into their trees, and link them.
+
+    Counting splits: in breadth-first order, a tree's split number i has children 2i + 1 and 2i + 2.
+
+    >>> assemble(np.zeros(5, int), np.array([0, -1, 0, -1, -1]), np.zeros(5))[0].left
+    array([ 1, -1,  3, -1, -1])
+    """
+    order = np.argsort(tree, kind="stable")
+    tree, feature, threshold = tree[order], feature[order], threshold[order]
+    is_split = feature != LEAF
+    # Before a split's left child come one root for each tree so far and two nodes for each split.
+    left = np.where(is_split, tree + 2 * np.cumsum(is_split) - 1, np.arange(len(tree)))
+    roots = np.searchsorted(tree, np.arange(tree[-1] + 1))
+    return Trees(roots, np.column_stack([left, left + is_split]), feature, threshold)

@@ -1,0 +1,56 @@
+"""What scikit-learn asks of a classifier, without needing scikit-learn."""
+
+import inspect
+import sys
+from typing import Any, Self
+
+from reference_ocf.data.checks import listing
+
+
+class NotFittedError(ValueError, AttributeError):
+    """The model was used before `fit`."""
+
+
+def not_fitted() -> Exception:
+    """scikit-learn's error of that name where it is in use, since its tools catch only that."""
+    theirs = sys.modules.get("sklearn.exceptions")
+    error: type[Exception] = theirs.NotFittedError if theirs else NotFittedError
+    return error("This model is not fitted yet. Call fit(X, y) first.")
+
+
+class Classifier:
+    """Parameters are the constructor's arguments, stored under their own names."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The constructor's arguments, by name."""
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **parameters: Any) -> Self:
+        """Change some of them. They take effect at the next `fit`."""
+        known = self.get_params()
+        if unknown := [name for name in parameters if name not in known]:
+            raise ValueError(
+                f"Invalid parameter {listing(unknown)}. Choose from {listing(known, 20)}."
+            )
+        for name, value in parameters.items():
+            setattr(self, name, value)
+        return self
+
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        changed = [
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if repr(value) != repr(defaults[name].default)
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import ClassifierTags, InputTags, Tags, TargetTags  # only it calls this
+
+        return Tags(
+            estimator_type="classifier",
+            target_tags=TargetTags(required=True),
+            classifier_tags=ClassifierTags(),
+            input_tags=InputTags(categorical=True),
+        )
