@@ -32,14 +32,14 @@ def class_marker(m: int) -> str:
     return _MARKERS[m % len(_MARKERS)]
 
 
-def plain(text: object, width: int = 60) -> str:
-    r"""A user's text in up to three lines, and safe from being read as mathematics.
+def plain(text: object, width: int = 60, max_lines: int = 3) -> str:
+    r"""A user's text in a few short lines, and safe from being read as mathematics.
 
     >>> print(plain("from $5 to $9", width=8))
     from \$5
     to \$9
     """
-    lines = textwrap.wrap(str(text), width, max_lines=3, placeholder="…")
+    lines = textwrap.wrap(str(text), width, max_lines=max_lines, placeholder="…")
     return "\n".join(lines).replace("$", r"\$")
 
 
