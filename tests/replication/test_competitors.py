@@ -83,7 +83,7 @@ def test_declared_classes_keep_their_order_and_their_column(model):
         (["a", "b", "a"], "no order"),
         ([1, 2, np.nan], "missing"),
         ([1, 1, 1], "fewer than two"),
-        ([[1], [2], [1]], "one class per row"),
+        ([[1, 2]] * 3, "one column"),
     ],
 )
 def test_a_bad_outcome_is_named(model, y, message):

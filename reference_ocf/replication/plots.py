@@ -1,0 +1,111 @@
+"""One figure for each study, drawn from its summary."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from reference_ocf.replication.tables import in_order
+
+_PAPER: dict[str, Any] = {"marker": "x", "markersize": 6, "linestyle": "none"}
+_FAMILY_COLOURS = {"OCF": "#f0a35e", "MRF": "#8fc79a", "ORF": "#8fc79a"}
+_PARAMETRIC_COLOUR = "#9dbfe0"
+_BOX = {
+    "minimum": "whislo",
+    "lower_quartile": "q1",
+    "median": "med",
+    "upper_quartile": "q3",
+    "maximum": "whishi",
+}
+
+
+def prediction(cells: pd.DataFrame) -> Figure:
+    """Table 4.1 as a picture: a dot for our figure and a cross for the paper's."""
+    names, metrics = in_order(cells["estimator"]), in_order(cells["metric"])
+    designs, sizes = sorted(set(cells["design"])), sorted(set(cells["n"]))
+    figure, axes = _grid(len(metrics), len(designs), height=1 + 0.2 * len(names), sharey=True)
+    for (metric, design, n), part in cells.groupby(["metric", "design", "n"]):
+        panel, colour = axes[metrics.index(metric), designs.index(design)], f"C{sizes.index(n)}"
+        heights = [names.index(name) for name in part["estimator"]]
+        panel.errorbar(part["ours"], heights, xerr=2 * part["mc_error"], fmt=".", color=colour)
+        panel.plot(part["paper"], heights, color=colour, **_PAPER)
+        panel.set(title=f"{str(metric).upper()}, Design {design}")
+    axes[0, 0].set_yticks(range(len(names)), names)
+    axes[0, 0].invert_yaxis()
+    _legend(figure, [f"n = {n:,}" for n in sizes])
+    return figure
+
+
+def effects(cells: pd.DataFrame) -> Figure:
+    """Table 4.2 as a picture, with mean effects beside those at the mean and the median."""
+    measures = ["squared_bias", "variance", "coverage"]
+    cells = cells[cells["measure"].isin(measures)]
+    cells = cells.assign(line=cells["estimator"] + ", " + cells["summary"])
+    designs, sizes = sorted(set(cells["design"])), sorted(set(cells["n"]))
+    lines = sorted(set(cells["line"]), key=lambda line: line.split(", "))
+    figure, axes = _grid(len(measures), len(designs), height=2.6, sharey="row")
+    for (measure, design, line), part in cells.groupby(["measure", "design", "line"]):
+        panel = axes[measures.index(str(measure)), designs.index(design)]
+        colour, steps = f"C{lines.index(line)}", [sizes.index(n) for n in part["n"]]
+        panel.errorbar(steps, part["ours"], yerr=2 * part["mc_error"], fmt=".-", color=colour)
+        panel.plot(steps, part["paper"], color=colour, **_PAPER)
+        panel.set_xticks(range(len(sizes)), [f"{n:,}" for n in sizes])
+        panel.set(title=f"{str(measure).replace('_', ' ').capitalize()}, Design {design}")
+    for panel in axes[-1]:
+        panel.axhline(0.95, color="grey", linestyle="--", linewidth=1)
+        panel.set(xlabel="n")
+    _legend(figure, lines)
+    return figure
+
+
+def empirical(boxes: pd.DataFrame, datasets: Sequence[str]) -> Figure:
+    """Figure 5.1: the median, quartiles and extremes of each metric over the folds."""
+    names, metrics = in_order(boxes["estimator"]), in_order(boxes["metric"])
+    datasets = [name for name in datasets if name in set(boxes["dataset"])]
+    figure, axes = _grid(len(metrics), len(datasets), 1 + 0.18 * len(names), True, width=2.3)
+    for (metric, dataset), part in boxes.groupby(["metric", "dataset"]):
+        panel = axes[metrics.index(metric), datasets.index(str(dataset))]
+        for row in part.to_dict("records"):
+            panel.bxp(
+                [{key: row[column] for column, key in _BOX.items()}],
+                positions=[names.index(row["estimator"])],
+                widths=0.6,
+                orientation="horizontal",
+                showfliers=False,
+                manage_ticks=False,
+                patch_artist=True,
+                boxprops={
+                    "facecolor": _FAMILY_COLOURS.get(row["estimator"][:3], _PARAMETRIC_COLOUR)
+                },
+                medianprops={"color": "black"},
+            )
+        panel.set_title(f"{str(metric).upper()}, {dataset}", parse_math=False)
+    axes[0, 0].set_yticks(range(len(names)), names)
+    axes[0, 0].invert_yaxis()
+    return figure
+
+
+def _grid(
+    rows: int, columns: int, height: float, sharey: Any, width: float = 3.2
+) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(2 + width * columns, height * rows + 0.5), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, sharey=sharey)
+    for panel in np.ravel(axes):
+        panel.grid(color="0.92")
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def _legend(figure: Figure, labels: list[str]) -> None:
+    handles = [Line2D([], [], color=f"C{i}", marker=".", label=t) for i, t in enumerate(labels)]
+    handles.append(Line2D([], [], color="black", label="the paper", **_PAPER))
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=min(len(handles), int(figure.get_figwidth() // 2)),
+        title="Bars: two Monte Carlo errors each way",
+        frameon=False,
+    )

@@ -1,0 +1,94 @@
+"""Each study from end to end: run what its folder lacks, then report all that the folder holds."""
+
+from argparse import Namespace
+from itertools import product
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from reference_ocf import __version__
+from reference_ocf.export import write_csv
+from reference_ocf.replication import (
+    datasets,
+    effects,
+    empirical,
+    plots,
+    prediction,
+    runner,
+    tables,
+)
+from reference_ocf.replication.store import Store
+
+DECIMALS = 6
+
+
+def run_prediction(options: Namespace) -> list[str]:
+    store = _open(options, validation_rows=options.validation_rows)
+    compute = prediction.Replication(options.seed, options.trees, options.validation_rows)
+    places = _scenarios(options)
+    runner.run(compute, places, options.estimators, store, options.jobs, options.scheduler)
+    results = store.table(prediction.KEYS)
+    cells = prediction.summarise(results)
+    return [
+        tables.as_text(tables.prediction_blocks(cells)),
+        tables.LEGEND,
+        tables.counts(cells, "replications"),
+        tables.agreement(cells),
+        tables.convergence(cells, ["design", "n"], "replications"),
+        _save(store, plots.prediction(cells), results=results, summary=cells),
+    ]
+
+
+def run_effects(options: Namespace) -> list[str]:
+    store = _open(options)
+    compute = effects.Replication(options.seed, options.trees)
+    places = [(*place, name) for place, name in product(_scenarios(options), options.estimators)]
+    runner.run(compute, places, options.summaries, store, options.jobs, options.scheduler)
+    rows = effects.one_row_per_effect(store.table(effects.KEYS))
+    cells, each = effects.summarise(rows), effects.by_effect(rows)
+    return [
+        tables.as_text(tables.effects_blocks(cells)),
+        tables.LEGEND,
+        "variance is seen over the replications; estimated_variance is the mean of (3.15).",
+        "squared_bias_rounded takes the truth at the mean with 0/1 covariates rounded.",
+        tables.counts(cells, "replications"),
+        tables.agreement(cells),
+        _save(store, plots.effects(cells), results=rows, summary=cells, by_effect=each),
+    ]
+
+
+def run_empirical(options: Namespace) -> list[str]:
+    data = datasets.load(options.data)
+    if absent := [name for name in options.datasets or [] if name not in data]:
+        raise ValueError(f"There is no data set {absent[0]!r}. Choose from: {', '.join(data)}.")
+    store = _open(options, data={name: dataset.digest() for name, dataset in data.items()})
+    compute = empirical.Fold(options.seed, options.trees, data)
+    places = [(name, fold) for fold in range(options.folds) for name in options.datasets or data]
+    runner.run(compute, places, options.estimators, store, options.jobs, options.scheduler)
+    results = store.table(empirical.KEYS)
+    boxes = empirical.summarise(results)
+    return [
+        tables.as_text(tables.empirical_blocks(boxes)),
+        "Each cell: mean over the folds +- its standard error. The paper prints no figures here.",
+        tables.counts(boxes, "folds"),
+        tables.convergence(boxes, ["dataset"], "folds"),
+        _save(store, plots.empirical(boxes, list(data)), results=results, summary=boxes),
+    ]
+
+
+def _open(options: Namespace, **more: object) -> Store:
+    settings = {"study": options.study, "seed": options.seed, "trees": options.trees}
+    return Store(options.output, settings | more | {"version": __version__})
+
+
+def _scenarios(options: Namespace) -> list[tuple[int, int, int]]:
+    """Replication by replication, so that a run cut short has covered every scenario alike."""
+    grid = product(range(options.replications), options.designs, options.sizes)
+    return [(design, n, replication) for replication, design, n in grid]
+
+
+def _save(store: Store, figure: Figure, **frames: pd.DataFrame) -> str:
+    for name, frame in frames.items():
+        write_csv(frame.round(DECIMALS), store.folder / f"{name}.csv")
+    figure.savefig(store.folder / "figure.png", dpi=100)
+    return f"Wrote {', '.join(f'{name}.csv' for name in frames)} and figure.png in {store.folder}."
