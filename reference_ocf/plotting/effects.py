@@ -62,13 +62,15 @@ def _dots(effects: MarginalEffects) -> pd.DataFrame:
         return effects.table
     groups = effects.table.groupby(["term", "contrast", "group"], sort=False, observed=True)
     estimates = groups["estimate"]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "estimate": estimates.median(),
             "conf_low": estimates.quantile(0.1),
             "conf_high": estimates.quantile(0.9),
         }
     ).reset_index()
+    # A discrete covariate's step differs from row to row, which scatters its contrasts.
+    return table.iloc[np.argsort(pd.factorize(table["term"])[0], kind="stable")]
 
 
 def _height(table: pd.DataFrame) -> float:

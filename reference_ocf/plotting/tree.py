@@ -68,8 +68,8 @@ def plot_tree(
 
     ax.set(xlim=(-0.6, width - 0.4), ylim=(depth - 0.6, -0.5))
     ax.set_axis_off()
-    rows = "honest rows" if model.ensemble_.sample.is_honest else "the tree's own rows"
-    title = f"Class {model.classes_[m]}, tree {tree}: its share among {rows}"
+    rows = "honest rows" if model.ensemble_.sample.is_honest else "its own rows"
+    title = f"Class {model.classes_[m]}, tree {tree}, filled with {rows}"
     ax.set_title(plain(title, int(11 * max(5, width))), fontsize="medium")
     return ax
 

@@ -1,0 +1,39 @@
+"""The library's errors and warnings, each as one line in the terms of the command line."""
+
+import re
+import sys
+
+from tqdm import tqdm
+
+# The library words its mends for Python. These are the same mends for someone at a shell.
+_REWORDING = {
+    r"\bthe (decimal|encoding|header|labels|missing|sheet) option": r"--\1",
+    r"(?<=identifier\. )Drop it": "Name the other columns with --covariates",
+    r"leave the column out": "name the other columns with --covariates",
+    r"Drop or replace every inf first": "Correct the file, or add --missing=inf,-inf",
+    r", as with pd\.qcut\(y, 5\)": "",
+    r"(?<=Give more rows), (move honesty_fraction|or lower min_samples_split).*": ".",
+    r"Raise n_estimators or min_samples_leaf": "Raise --trees",
+    r"Raise the bandwidth, or centre": "Centre",
+}
+
+
+def describe(problem: BaseException | str) -> str:
+    """One line that says what went wrong.
+
+    >>> describe(ValueError("Give the sheet option."))
+    'Give --sheet.'
+    """
+    if isinstance(problem, MemoryError):
+        return "There is not enough memory. Try fewer trees or fewer rows."
+    if isinstance(problem, OSError) and problem.filename and problem.strerror:
+        return f"{problem.strerror}: '{problem.filename}'."
+    line = " ".join(str(problem).split())
+    for pattern, wording in _REWORDING.items():
+        line = re.sub(pattern, wording, line)
+    return line
+
+
+def show_note(message: Warning | str, *_: object, **__: object) -> None:
+    """A stand-in for `warnings.showwarning` that keeps clear of progress bars."""
+    tqdm.write(f"Note: {describe(message)}", file=sys.stderr)

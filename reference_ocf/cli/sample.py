@@ -1,0 +1,134 @@
+"""From the arguments of `fit` to the covariates and the outcome."""
+
+import argparse
+import csv
+import warnings
+from collections.abc import Sequence
+
+import pandas as pd
+
+from reference_ocf.data.files import read_table
+from reference_ocf.data.files.cells import find_column, folded, listing, to_number
+
+
+def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]:
+    """X and y, indexed by the number of the data row, from 1."""
+    covariates = items(arguments.covariates)
+    orders = [entry.partition("=")[::2] for entry in arguments.ordered]
+    labels = items(arguments.labels) + [name for name, order in orders if order]
+    table = read_table(
+        arguments.file,
+        columns=[arguments.outcome, *covariates] if covariates else None,
+        missing=items(arguments.missing),
+        labels=[*labels, arguments.outcome] if arguments.order else labels,
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+        sheet=arguments.sheet,
+        header=arguments.header,
+    )
+    table.index += 1
+
+    outcome = find_column(arguments.outcome, table.columns)
+    if outcome in [find_column(name, table.columns) for name in covariates]:
+        raise ValueError(f"{outcome!r} is the outcome. Leave it out of --covariates.")
+    if len(table.columns) == 1:
+        raise ValueError(f"The file has no column besides {outcome!r}, so no covariates.")
+    table = _complete_rows(table, arguments.drop_missing)
+    X = _covariates(table.drop(columns=outcome), orders)
+    return X, _outcome(table[outcome], items(arguments.order))
+
+
+def items(values: Sequence[str]) -> list[str]:
+    """A list from the command line: several arguments, or one with commas.
+
+    >>> items(["low, mid,high"]), items(["no", "yes, often"])
+    (['low', 'mid', 'high'], ['no', 'yes, often'])
+    """
+    if len(values) == 1:
+        values = next(csv.reader([" ".join(values[0].splitlines())], skipinitialspace=True))
+    return [value.strip() for value in values if value.strip()]
+
+
+def _complete_rows(table: pd.DataFrame, drop: bool) -> pd.DataFrame:
+    gaps = table.isna()
+    incomplete = gaps.any(axis=1)
+    if not incomplete.any():
+        return table
+    counts = gaps.sum().sort_values(ascending=False, kind="stable")
+    where = ", ".join(f"{count} in {name!r}" for name, count in counts[counts > 0].head().items())
+    if incomplete.all():
+        raise ValueError(
+            f"Every row has a missing value ({where}). Choose fuller columns with --covariates."
+        )
+    if not drop:
+        raise ValueError(
+            f"Values are missing ({where}), first in data row {incomplete.idxmax()}. Add "
+            f"--drop-missing to leave out {incomplete.sum()} of the {len(table)} rows, or choose "
+            "other columns with --covariates."
+        )
+    warnings.warn(
+        f"Left out {incomplete.sum()} of {len(table)} rows for missing values ({where}).",
+        stacklevel=1,
+    )
+    return table[~incomplete]
+
+
+def _outcome(y: pd.Series, order: list[str]) -> pd.Series:
+    if order:
+        return _in_order(y, order, "--order")
+    if y.dtype.kind == "O" and not isinstance(y.dtype, pd.CategoricalDtype):
+        raise ValueError(
+            f"The outcome {y.name!r} is text, so the order of its classes is not known. Add "
+            f"--order with {listing(y.unique(), 12)} from lowest to highest, as in "
+            "--order low,mid,high."
+        )
+    return y
+
+
+def _covariates(X: pd.DataFrame, orders: list[tuple[str, str]]) -> pd.DataFrame:
+    order_of = {find_column(name, X.columns): items([order]) for name, order in orders}
+    for name in X.columns:
+        column = X[name]
+        is_labelled = isinstance(column.dtype, pd.CategoricalDtype)
+        if order_of.get(name):
+            X[name] = _in_order(column, order_of[name], "--ordered")
+        elif is_labelled:
+            # Stata labels regions just as it labels grades, so an order has to be asked for.
+            X[name] = column.cat.remove_unused_categories()
+            X[name] = X[name] if name in order_of else X[name].cat.as_unordered()
+        elif name in order_of and column.dtype.kind == "O":
+            raise ValueError(f"Give the order of {name!r}, as in --ordered '{name}=low,mid,high'.")
+        elif column.dtype.kind == "O":
+            X[name] = column.astype("category")  # the reader has ruled out mistyped numbers
+        elif _counts_rows(column):
+            warnings.warn(
+                f"The covariate {name!r} rises from row to row, like an identifier. "
+                "If it is one, name the other columns with --covariates.",
+                stacklevel=1,
+            )
+    return X
+
+
+def _counts_rows(column: pd.Series) -> bool:
+    is_whole = column.dtype.kind in "if" and bool((column % 1 == 0).all())
+    return is_whole and column.is_unique and column.is_monotonic_increasing
+
+
+def _in_order(column: pd.Series, order: list[str], option: str) -> pd.Series:
+    """The column as ordered categories. Letter case does not count, and 1.0 is 1."""
+
+    def key(label: object) -> str | float:
+        number = to_number(str(label), ".")
+        return folded(str(label)) if number is None else number
+
+    declared = {key(label): label for label in order}
+    if len(declared) < len(order):
+        raise ValueError(f"{option} names a label twice: {listing(order, 12)}.")
+    unknown = [label for label in column.unique() if key(label) not in declared]
+    if unknown:
+        raise ValueError(
+            f"Column {column.name!r} has {listing(unknown)}, which {option} does not list. "
+            "Add each label there, or to --missing if it means no answer."
+        )
+    labels = column.astype(object).map({label: declared[key(label)] for label in column.unique()})
+    return labels.astype(pd.CategoricalDtype(order, ordered=True))
