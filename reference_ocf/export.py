@@ -81,7 +81,7 @@ def effects_to_latex(
     title, notes
         Plain text for above and below the table.
     digits
-        Decimal places. A row that would show only zeros gets as many more as it needs.
+        Decimal places. A row that is all below 0.01 gets enough for two significant digits.
     caption
         Plain text that replaces the title.
     label
@@ -119,8 +119,8 @@ def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
         stub.append(rf"\quad{{\footnotesize {line}}}")
 
     largest = rows[["estimate", "std_error"]].abs().max().max()
-    if 1e-14 < largest < 0.5 * 10**-digits:
-        digits = 1 - math.floor(math.log10(largest))
+    if 1e-12 < largest < 0.01:
+        digits = max(digits, 1 - math.floor(math.log10(largest)))
     estimates = [
         "---" if pd.isna(value) else rf"${value:z.{digits}f}\phantom{{)}}$"
         for value in rows["estimate"]

@@ -178,6 +178,7 @@ def test_a_missing_file_is_named(run):
     [
         (lambda t: t, [*BASE[:3], "low,mid,high,top"], "Class 'top' has no rows"),
         (lambda t: t.assign(id=range(120)), BASE, "'id' rises from row to row"),
+        (lambda t: t.assign(day=["1/2/2024", "3/2/2024"] * 60), BASE, "'day' looks like dates"),
         (lambda t: t.head(20), BASE, r"every prediction is the same. Give more rows\.\n"),
     ],
 )

@@ -122,6 +122,7 @@ def test_the_decimal_mark_comes_from_the_file_or_the_option(read, content, optio
         ("a;b\n1.5;1\n", {"decimal": ","}, "'1.5'.*no number with the decimal mark ','"),
         ("a,b\n1,1\n\n2,2\nten,3\n", {}, r"'a' holds numbers, but also 'ten' \(first in row 5\)"),
         ("a,b\n1,1\n2,1\nx,1\nx,1\nx,1\n", {}, "'a' holds numbers, but also 'x'"),
+        ("a,b\n" + "".join(f"{n},1\n({n}),1\n{n}-,1\n" for n in range(11)), {}, "holds numbers"),
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {}, "Row 3.*2 cells.*has 3"),
         ("a,b\n1,2\n3,4,5\n6,7\n", {}, "Row 3.*3 cells.*has 2"),
         ('a,b\n1,"x\n2,y\n', {}, "Row 2 has a quotation mark"),
@@ -170,6 +171,10 @@ def test_na_is_missing_among_numbers_and_a_label_among_labels(read):
 def test_missing_codes_hold_for_all_columns_or_for_one(read):
     table = read("a,b\n9,9\n-99.0,Refused\n1,2\n", missing=[-99, "refused", "a=9"])
     assert_frame_equal(table, pd.DataFrame({"a": [np.nan, np.nan, 1], "b": [9, np.nan, 2]}))
+
+
+def test_a_number_among_brackets_is_a_label(read):
+    assert list(read("a,b\n1,1\n2-3,1\n4 or more,1\n")["a"]) == ["1", "2-3", "4 or more"]
 
 
 def test_numbers_can_be_declared_labels(read):

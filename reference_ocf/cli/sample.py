@@ -2,13 +2,13 @@
 
 import argparse
 import csv
-import warnings
 from collections.abc import Sequence
 
 import pandas as pd
 
+from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files import read_table
-from reference_ocf.data.files.cells import find_column, folded, listing, to_number
+from reference_ocf.data.files.cells import find_column, folded, to_number
 
 
 def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]:
@@ -66,10 +66,7 @@ def _complete_rows(table: pd.DataFrame, drop: bool) -> pd.DataFrame:
             f"--drop-missing to leave out {incomplete.sum()} of the {len(table)} rows, or choose "
             "other columns with --covariates."
         )
-    warnings.warn(
-        f"Left out {incomplete.sum()} of {len(table)} rows for missing values ({where}).",
-        stacklevel=1,
-    )
+    warn(f"Left out {incomplete.sum()} of {len(table)} rows for missing values ({where}).")
     return table[~incomplete]
 
 
@@ -99,12 +96,13 @@ def _covariates(X: pd.DataFrame, orders: list[tuple[str, str]]) -> pd.DataFrame:
         elif name in order_of and column.dtype.kind == "O":
             raise ValueError(f"Give the order of {name!r}, as in --ordered '{name}=low,mid,high'.")
         elif column.dtype.kind == "O":
+            if column.str.fullmatch(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}( .*)?").all():
+                warn(f"The covariate {name!r} looks like dates, but each is a level of its own.")
             X[name] = column.astype("category")  # the reader has ruled out mistyped numbers
         elif _counts_rows(column):
-            warnings.warn(
+            warn(
                 f"The covariate {name!r} rises from row to row, like an identifier. "
-                "If it is one, name the other columns with --covariates.",
-                stacklevel=1,
+                "If it is one, name the other columns with --covariates."
             )
     return X
 

@@ -68,7 +68,7 @@ def plot_criterion(
             class_marker(m),
             color=colors[m],
             ms=9,
-            mec="white",
+            mec="black",
             zorder=3,
         )
     add_legend(ax, handles, classes[shown], title="Best split for")

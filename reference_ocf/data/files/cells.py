@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from reference_ocf.data.checks import listing
+
 # Text, or a number that the file stores as a number. An empty cell is "".
 Cell = str | float
 # The cells of each row, under the row's number in the file.
@@ -77,17 +79,6 @@ def choose_columns(wanted: Sequence[str] | None, names: Sequence[str]) -> list[s
     """The names of the wanted columns, or of all, each once."""
     chosen = names if wanted is None else wanted
     return list(dict.fromkeys(find_column(name, names) for name in chosen))
-
-
-def listing(values: Iterable[object], limit: int = 8) -> str:
-    """The first few values, for a message.
-
-    >>> listing("abc", limit=2)
-    "'a', 'b' and 1 more"
-    """
-    shown = [repr(value) for value in values]
-    rest = f" and {len(shown) - limit} more" if len(shown) > limit else ""
-    return ", ".join(shown[:limit]) + rest
 
 
 @dataclass(frozen=True)

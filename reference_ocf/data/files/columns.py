@@ -1,20 +1,19 @@
 """Decide what each column of cells holds: numbers, truth values, dates or labels."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import (
     Cell,
     Conventions,
     choose_columns,
     folded,
     is_number,
-    listing,
     to_number,
 )
 
@@ -61,17 +60,18 @@ def _typed(column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]
             return dates
     _refuse_stray_words(values, words)
     if blanks:
-        warnings.warn(
+        warn(
             f"Column {column.name!r} has the label {blanks[0]!r}, which was kept as a label. "
-            "If it means no answer, list it in the missing option.",
-            stacklevel=4,
+            "If it means no answer, list it in the missing option."
         )
     return _labels(column)
 
 
 def _refuse_stray_words(column: pd.Series, words: list[Cell]) -> None:
     is_word = column.isin(words)
-    if is_word.mean() <= 0.5 or len(words) < column.nunique() / 2:
+    n_numbers = column.nunique() - len(words)
+    # Labels such as "1", "2-3" and "4 or more" hold a few numbers too, but mostly words.
+    if is_word.mean() <= 0.5 or n_numbers > min(len(words), 10):
         raise ValueError(
             f"Column {column.name!r} holds numbers, but also {listing(words, 4)} (first in row "
             f"{is_word.idxmax()}). Correct that in the file, or list it in the missing option if "
@@ -87,10 +87,9 @@ def _labels(column: pd.Series) -> pd.Series:
     spelling = {label: commonest.setdefault(folded(label), label) for label in counts.index}
     merged = [label for label in spelling if spelling[label] != label]
     if merged:
-        warnings.warn(
+        warn(
             f"In column {column.name!r}, labels that differ only in letter case were taken to be "
-            f"the same, such as {merged[0]!r} and {spelling[merged[0]]!r}.",
-            stacklevel=2,
+            f"the same, such as {merged[0]!r} and {spelling[merged[0]]!r}."
         )
     return column.map(spelling)
 

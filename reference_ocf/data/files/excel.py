@@ -5,7 +5,8 @@ import warnings
 
 import pandas as pd
 
-from reference_ocf.data.files.cells import Cell, Rows, listing, tidy
+from reference_ocf.data.checks import listing
+from reference_ocf.data.files.cells import Cell, Rows, tidy
 
 
 def excel_rows(content: bytes, sheet: str | None) -> Rows:

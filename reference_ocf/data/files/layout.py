@@ -1,12 +1,12 @@
 """Find the table among the rows of a file: its header, its body and the columns that count."""
 
 import re
-import warnings
 from collections import Counter
 from itertools import pairwise
 
 import pandas as pd
 
+from reference_ocf.data.checks import warn
 from reference_ocf.data.files.cells import Cell, Rows, is_number
 
 # What pandas and readr call an index column that has been read and saved once more.
@@ -69,7 +69,7 @@ def _without_totals(body: Rows) -> Rows:
         return body
     if any(word in body[number][place : place + 1] for number in others):
         return body
-    warnings.warn(f"The last row, {last}, starts with {word!r} and was left out.", stacklevel=4)
+    warn(f"The last row, {last}, starts with {word!r} and was left out.")
     return {number: body[number] for number in others}
 
 

@@ -1,13 +1,13 @@
 """Read a Stata file, with value labels as ordered categories."""
 
 import io
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from reference_ocf.data.files.cells import Conventions, choose_columns, listing, tidy
+from reference_ocf.data.checks import listing, warn
+from reference_ocf.data.files.cells import Conventions, choose_columns, tidy
 from reference_ocf.data.files.columns import read_columns
 
 
@@ -64,10 +64,9 @@ def _variable(
         order = pd.CategoricalDtype(list(dict.fromkeys(labels.values())), ordered=True)
         return codes.map(labels).astype(order)
     if named:
-        warnings.warn(
+        warn(
             f"Only some values of {name!r} have labels, so it was read as numbers. If any of "
             f"{listing(f'{code:.15g} = {label}' for code, label in named.items())} means no "
-            "answer, list its label in the missing option.",
-            stacklevel=4,
+            "answer, list its label in the missing option."
         )
     return codes

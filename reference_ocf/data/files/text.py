@@ -4,11 +4,11 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from contextlib import suppress
 from itertools import islice
 
+from reference_ocf.data.checks import warn
 from reference_ocf.data.files.cells import Rows, tidy
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -66,10 +66,9 @@ def _decode_as_western(content: bytes, first_odd_byte: int) -> str:
     mend = "name its code page with the encoding option, such as cp1250, cp1251 or mac-roman."
     if "\ufffd" in text:
         raise ValueError(f"The file is neither UTF-8 nor Windows-1252. Save it as UTF-8, or {mend}")
-    warnings.warn(
+    warn(
         f"The file is not UTF-8, so it was read as Windows-1252 (cp1252). "
-        f"If {word.group()!r} is misspelt, {mend}",
-        stacklevel=4,
+        f"If {word.group()!r} is misspelt, {mend}"
     )
     return text
 
