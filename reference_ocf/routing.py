@@ -13,6 +13,7 @@ from reference_ocf.tree import LEAF, Tree
 
 WALKERS = 50_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
 STRIDE = 4  # steps between two looks at which walkers have arrived
+MOST_WALLS = 6  # looking at the walls along more columns than this takes as long as a walk
 
 
 @dataclass(frozen=True)
@@ -147,31 +148,33 @@ def walls(trees: Trees, j: int) -> tuple[FloatArray, FloatArray]:
 
 
 def find_leaves_nearby(
-    trees: Trees, X: FloatArray, known_X: FloatArray, known_leaves: IntArray
-) -> IntArray:
-    """`find_leaves` for points that differ in a column or two from points with known leaves.
+    trees: Trees, variants: Sequence[FloatArray], X: FloatArray, leaves: IntArray
+) -> list[IntArray]:
+    """`find_leaves` for each variant of `X`, changed in a column or two, given the leaves of `X`.
 
     Staying in the box: a point that has crossed no wall of its old leaf needs no new walk.
 
     >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
-    >>> old = np.array([[0.0], [0.4], [0.8]])
-    >>> find_leaves_nearby(Trees.of([stump]), old + 0.2, old, np.array([[1, 1, 2]]))
-    array([[1, 2, 2]])
+    >>> X = np.array([[0.0], [0.4], [0.8]])
+    >>> find_leaves_nearby(Trees.of([stump]), [X + 0.2], X, leaves=np.array([[1, 1, 2]]))
+    [array([[1, 2, 2]])]
     """
-    if known_leaves.size < trees.n_nodes:  # so few walks cost less than finding the walls
-        return find_leaves(trees, X)
-    X = np.ascontiguousarray(X)
-    columns = np.flatnonzero(np.any(known_X != X, axis=0)).tolist()
-    moved = [(X[:, j].copy(), *walls(trees, j)) for j in columns]
-    leaves = known_leaves.copy()
-    for block in _blocks(leaves, 4 * WALKERS):
-        leaf = leaves[block]
-        outside = np.zeros(leaf.shape, bool)
-        for x, low, high in moved:
-            outside |= (x <= gather(low, leaf)) | (x > gather(high, leaf))
-        tree, row = np.divmod(np.flatnonzero(outside), len(X))
-        leaf[outside] = walk(trees, X, gather(trees.roots[block], tree), row)
-    return leaves
+    changed = np.flatnonzero(np.any(np.not_equal(variants, X), axis=(0, 1))).tolist()
+    if len(changed) > MOST_WALLS or leaves.size < len(changed) * trees.n_nodes:
+        return [find_leaves(trees, points) for points in variants]  # here walking costs less
+    boxes = {j: walls(trees, j) for j in changed}
+    found = [leaves.copy() for _ in variants]
+    for points, new_leaves in zip(map(np.ascontiguousarray, variants), found, strict=True):
+        for block in _blocks(leaves, 4 * WALKERS):
+            leaf = new_leaves[block]
+            outside = np.zeros(leaf.shape, bool)
+            for j, (low, high) in boxes.items():
+                x = points[:, j].copy()  # a column is quicker to compare when it lies in one piece
+                outside |= (x <= gather(low, leaf)) | (x > gather(high, leaf))
+            where = np.flatnonzero(outside)
+            tree = where // len(X)
+            leaf.put(where, walk(trees, points, trees.roots[block][tree], where - tree * len(X)))
+    return found
 
 
 def _blocks(leaves: IntArray, n_pairs: int) -> Iterator[slice]:

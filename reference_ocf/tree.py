@@ -32,12 +32,13 @@ class TreeSettings:
         """Is a node large enough, shallow enough, and mixed in 1(Y = m)?"""
         shallow = self.max_depth is None or depth < self.max_depth
         mixed = (n_in_class > 0) & (n_in_class < n)
-        return np.logical_and(n >= self.min_samples_split, mixed) & shallow
+        return np.asarray((n >= self.min_samples_split) & shallow & mixed)
 
     def allows(self, n_left: IntArray, n_right: IntArray) -> BoolArray:
         """Does a split leave enough rows on each side? The share is that of Definition 3."""
         smaller = np.minimum(n_left, n_right)
-        return (smaller / (n_left + n_right) >= self.alpha) & (smaller >= self.min_samples_leaf)
+        share = smaller / (n_left + n_right)
+        return np.asarray((share >= self.alpha) & (smaller >= self.min_samples_leaf))
 
     def candidates(self, key: KeyArray, n_covariates: int) -> IntArray:
         """The covariates that the node with this key may split on (Definition 2)."""

@@ -1,6 +1,7 @@
-"""Marginal effects and their standard errors, a chunk of points at a time."""
+"""Marginal effects and their standard errors, one class and one chunk of points at a time."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,66 +12,68 @@ from reference_ocf.engine.prediction import Predictor
 from reference_ocf.engine.work import chunks, progress
 from reference_ocf.forest import normalize
 from reference_ocf.inference import effect_variance
-from reference_ocf.marginal_effects import (
-    Step,
-    effect_weights,
-    marginal_effect,
-    total_effect_weights,
-)
+from reference_ocf.marginal_effects import effect_weights, marginal_effect, total_effect_weights
 from reference_ocf.routing import find_leaves_nearby
 
 
-class EffectAtEachPoint:
-    """Gathers one contrast's effects, chunk by chunk, with the standard error (3.15) of each."""
+class PointEffects:
+    """Collects the pieces of one contrast's effect at each point. What never arrives is NaN."""
 
     def __init__(self, ensemble: Ensemble, n_points: int) -> None:
         self.ensemble = ensemble
-        self.estimate, self.std_error = np.full((2, n_points, len(ensemble.forests)), np.nan)
+        self.width = np.full(n_points, np.nan)
+        shape = n_points, len(ensemble.forests)
+        self.p_upper, self.p_lower, self.variance = np.full((3, *shape), np.nan)
 
-    def weigh(
-        self, m: int, chunk: slice, upper: IntArray, lower: IntArray, width: FloatArray
-    ) -> None:
-        """Take in the leaves of one chunk's steps in the forest of class m."""
+    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
+        """Take in the leaves of both ends of a chunk's steps, for the standard errors."""
         forest = self.ensemble.forests[m]
-        variance = effect_variance(effect_weights(forest, upper, lower), forest.in_class, width=1.0)
-        self.std_error[chunk, m] = np.sqrt(variance) / width  # width**2 could overflow
+        weights = effect_weights(forest, upper, lower)
+        self.variance[chunk, m] = effect_variance(weights, forest.in_class, width=1.0)
 
-    def result(self) -> tuple[FloatArray, FloatArray]:
-        """Estimates and standard errors, each as (n_points, n_classes), or with a single row."""
-        return self.estimate, self.std_error
+    def estimate(self, normalized: bool) -> FloatArray:
+        """As (n_points, n_classes)."""
+        ends = [self.p_upper, self.p_lower]
+        if normalized:
+            ends = [normalize(p, self.ensemble.class_shares) for p in ends]
+        return marginal_effect(ends[0], ends[1], self.width)
+
+    def std_error(self) -> FloatArray:
+        """As (n_points, n_classes). The width comes in last, as its square could overflow."""
+        return np.asarray(np.sqrt(self.variance) / self.width[:, None])
 
 
-class MeanEffect(EffectAtEachPoint):
-    """The mean over the points. Its weights are the mean of theirs."""
+class MeanEffect(PointEffects):
+    """Their mean, as a single row. Its weights are the mean of theirs."""
 
     def __init__(self, ensemble: Ensemble, n_points: int) -> None:
         super().__init__(ensemble, n_points)
         self.weights = np.zeros((len(ensemble.forests), len(ensemble.sample.estimation_rows)))
-        self.unit = 0.0
 
-    def weigh(
-        self, m: int, chunk: slice, upper: IntArray, lower: IntArray, width: FloatArray
-    ) -> None:
-        self.unit = self.unit or width.max()  # widths count in this unit, so no square overflows
-        total = total_effect_weights(self.ensemble.forests[m], upper, lower, width / self.unit)
-        self.weights[m] += total / len(self.estimate)
+    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
+        forest, n_points = self.ensemble.forests[m], len(self.width)
+        width = self.width[chunk] / self.width[0]  # the first point's width is the unit
+        self.weights[m] += total_effect_weights(forest, upper, lower, width) / n_points
+        self.variance[0, m] = effect_variance(self.weights[m], forest.in_class, width=1.0)
 
-    def result(self) -> tuple[FloatArray, FloatArray]:
-        pairs = zip(self.weights, self.ensemble.forests, strict=True)
-        variance = [effect_variance(weights, forest.in_class, 1.0) for weights, forest in pairs]
-        return self.estimate.mean(axis=0)[None], np.sqrt([variance]) / (self.unit or np.nan)
+    def estimate(self, normalized: bool) -> FloatArray:
+        return np.mean(super().estimate(normalized), axis=0, keepdims=True)
+
+    def std_error(self) -> FloatArray:
+        return super().std_error()[:1]
 
 
-class MedianEffect(EffectAtEachPoint):
-    """The median over the points. Being no weighted sum of outcomes, it has no variance."""
+class MedianEffect(PointEffects):
+    """Their median, as a single row. It is no weighted sum of outcomes, and has no variance."""
 
-    def weigh(
-        self, m: int, chunk: slice, upper: IntArray, lower: IntArray, width: FloatArray
-    ) -> None:
+    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
         pass
 
-    def result(self) -> tuple[FloatArray, FloatArray]:
-        return np.median(self.estimate, axis=0)[None], self.std_error[:1]
+    def estimate(self, normalized: bool) -> FloatArray:
+        return np.median(super().estimate(normalized), axis=0, keepdims=True)
+
+    def std_error(self) -> FloatArray:
+        return super().std_error()[:1]
 
 
 def estimate_effects(
@@ -85,33 +88,29 @@ def estimate_effects(
 
     What is undefined is NaN: a constant's effect, and standard errors of an adaptive model.
     """
-    kind = {"mean": MeanEffect, "median": MedianEffect}.get(summary, EffectAtEachPoint)
+    kind = {"mean": MeanEffect, "median": MedianEffect}.get(summary, PointEffects)
     effects = [kind(ensemble, len(points)) for _ in contrasts]
-    per_point = len(ensemble.forests) * ensemble.n_trees
-    if kind is EffectAtEachPoint:
-        per_point += 2 * len(ensemble.sample.estimation_rows)
-    pieces = chunks(len(points), per_point)
+    defined = [(c.step, effect) for c, effect in zip(contrasts, effects, strict=True) if c.step]
+    per_point = max(ensemble.n_trees, points.shape[1])
+    if kind is PointEffects:
+        per_point += len(ensemble.sample.estimation_rows)
+    pieces = list(product(enumerate(ensemble.forests), chunks(len(points), per_point)))
 
-    with Predictor() as predict, progress("Effects", len(pieces) * len(contrasts), verbose) as bar:
-        for chunk in pieces:
+    with Predictor() as predict, progress("Effects", len(pieces) * len(defined), verbose) as bar:
+        for (m, forest), chunk in pieces:
             known = points[chunk]
-            known_leaves = [forest.leaves_of(known) for forest in ensemble.forests]
-            for contrast, effect in zip(contrasts, effects, strict=True):
-                if contrast.step is not None:
-                    step = contrast.step(known)
-                    p = np.empty((2, len(known), len(ensemble.forests)))
-                    for m, forest in enumerate(ensemble.forests):
-                        upper = find_leaves_nearby(forest.trees, step.upper, known, known_leaves[m])
-                        lower = find_leaves_nearby(forest.trees, step.lower, known, known_leaves[m])
-                        p[:, :, m] = predict(forest, upper), predict(forest, lower)
-                        if ensemble.sample.is_honest:
-                            effect.weigh(m, chunk, upper, lower, step.width)
-                    effect.estimate[chunk] = _difference(ensemble, p, step, normalized)
+            known_leaves = forest.leaves_of(known)
+            for step_from, effect in defined:
+                step = step_from(known)
+                ends = [step.upper, step.lower]
+                upper, lower = find_leaves_nearby(forest.trees, ends, known, known_leaves)
+                effect.width[chunk] = step.width
+                effect.p_upper[chunk, m] = predict(forest, upper)
+                effect.p_lower[chunk, m] = predict(forest, lower)
+                if ensemble.sample.is_honest:
+                    effect.weigh(m, chunk, upper, lower)
                 bar.update()
-    estimates, std_errors = zip(*(effect.result() for effect in effects), strict=True)
-    return np.stack(estimates, axis=1), np.stack(std_errors, axis=1)
-
-
-def _difference(ensemble: Ensemble, p: FloatArray, step: Step, normalized: bool) -> FloatArray:
-    upper, lower = (normalize(end, ensemble.class_shares) if normalized else end for end in p)
-    return marginal_effect(upper, lower, step.width)
+    return (
+        np.stack([effect.estimate(normalized) for effect in effects], axis=1),
+        np.stack([effect.std_error() for effect in effects], axis=1),
+    )

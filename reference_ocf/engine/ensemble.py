@@ -16,7 +16,7 @@ from reference_ocf.honesty import adaptive_forest, honest_forest, honest_split
 from reference_ocf.levelwise import Ranked, grow_trees
 from reference_ocf.routing import Trees
 
-BATCH_CELLS = 400_000  # rows x candidates in a batch of trees: enough to hide the cost of each call
+BATCH_CELLS = 500_000  # rows x candidates in a batch of trees: enough to hide the cost of each call
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ def _leaves(
 ) -> Iterator[tuple[int, slice, IntArray]]:
     """The leaves of each chunk of points in each forest. `weighing` allows for weights too."""
     per_point = ensemble.n_trees + weighing * len(ensemble.sample.estimation_rows)
-    pieces = chunks(len(points), per_point, CELLS // 4)
+    pieces = chunks(len(points), per_point, CELLS // 2)
     with progress(description, len(ensemble.forests) * len(pieces), verbose) as bar:
         for m, forest in enumerate(ensemble.forests):
             for chunk in pieces:

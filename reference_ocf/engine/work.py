@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-CELLS = 8_000_000  # the largest working array, 64 MB
+CELLS = 4_200_000  # the largest working array, 34 MB
 
 
 def chunks(n: int, cells_each: int, most_cells: int = CELLS) -> list[slice]:
