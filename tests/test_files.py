@@ -55,6 +55,7 @@ SAME_TABLE = {
     "empty rows": "\n" + CLEAN.replace("\n", "\n,,,\n\n"),
     "title": "Survey of 2024\n\n" + CLEAN,
     "title with commas": "Survey, wave 2, final\n" + CLEAN,
+    "comment": "# a, b, c, d\n" + CLEAN,
     "padded title": "Survey,,,\nExported:,2024,,\n" + CLEAN,
     "spaces": CLEAN.replace(",", " , ").replace("Bern", '"Bern"'),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),

@@ -45,6 +45,8 @@ def to_number(cell: Cell, decimal: str) -> float | None:
     """
     if not isinstance(cell, str):
         return cell
+    if cell.removeprefix("-").replace(decimal, "", 1).isdecimal():  # nearly all, and quick
+        return float(cell.replace(",", "."))
     text = _CURRENCY.sub(r"\1", cell.replace("\u2212", "-"))
     if text.lower() in ("inf", "+inf", "-inf"):
         return float(text)

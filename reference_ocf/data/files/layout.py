@@ -52,10 +52,12 @@ def _filled(cells: list[Cell]) -> int:
 
 
 def _find_header(rows: Rows) -> int:
-    """The first row that fills over half the table's width and is not cut short like a title."""
+    """The first row that fills over half the table's width and is no title or comment."""
     width = Counter(map(_filled, rows.values())).most_common(1)[0][0]
     for (number, cells), (_, below) in pairwise(rows.items()):
-        is_title = len(cells) < len(below) and below[-1] != "" and not any(map(is_number, below))
+        is_short = len(cells) < len(below) and below[-1] != ""
+        is_comment = re.match(r"# \S", str(cells[0]))
+        is_title = (is_short or is_comment) and not any(map(is_number, below))
         if _filled(cells) > width / 2 and not is_title:
             return number
     return min(rows)

@@ -21,6 +21,8 @@ def read_stata(
         raise ValueError(
             "The file is damaged or is no Stata file. Save it again, or export it as CSV."
         ) from error
+    if codes.empty:
+        raise ValueError("The file holds no observations.")
     names = choose_columns(wanted, list(codes.columns))
     as_labels = choose_columns(conventions.labels, list(codes.columns))
     try:
