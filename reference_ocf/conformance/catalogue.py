@@ -1,0 +1,86 @@
+"""The cases of the kit: the fixed ones, fresh random ones, and writing them out."""
+
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from reference_ocf.conformance.case import STAGES, Case, Json, Place
+from reference_ocf.conformance.corners import corner_cases
+from reference_ocf.conformance.scenarios import SUMMARIES, random_scenario, scenario
+from reference_ocf.conformance.stages import case_of
+
+# Each of these gives a case for every stage that can use it. They differ from `scenario`'s
+# defaults as listed.
+FOR_EVERY_STAGE: dict[str, Json] = {
+    "paper": {},
+    "weighted": {"criterion": "weighted", "class_sizes": [1] * 4},
+    "r-ocf": {"criterion": "r-ocf", "class_sizes": [1] * 5, "empty_leaf": "zero"},
+    "two-classes": {"class_sizes": [1, 2], "max_samples": 0.5, "min_samples_split": 6},
+    "six-classes-shallow": {"class_sizes": [1] * 6, "max_depth": 2, "summary": "at_median"},
+    "seven-classes-large-leaves": {"class_sizes": [1] * 7, "min_samples_leaf": 3, "alpha": 0.0},
+    "eight-classes-random-split": {"class_sizes": [1] * 8, "random_split": 0.5, "max_features": 3},
+    "nine-classes": {"class_sizes": [1] * 9, "criterion": "r-ocf", "n_estimators": 2},
+    "rare-and-absent-classes": {"class_sizes": [1, 22, 0, 24, 1], "criterion": "weighted"},
+    "tied-columns": {"sorts": ["eleven", "copy", "mirror"], "max_features": 3, "alpha": 0.25},
+    "duplicate-rows": {"sorts": ["binary", "halves"], "min_samples_split": 2},
+    "constant-columns": {"sorts": ["constant", "smooth", "constant", "ten"]},
+    "empty-leaves-skipped": {"honesty_fraction": 0.85, "min_samples_split": 2},
+    "empty-leaves-as-zero": {"honesty_fraction": 0.85, "empty_leaf": "zero"},
+    "bootstrap": {"bootstrap": True, "max_samples": 1.0},
+    "adaptive": {"honesty": False, "summary": "mean"},
+    "adaptive-bootstrap": {"honesty": False, "bootstrap": True, "criterion": "weighted"},
+}
+
+NUMBERS = ["smooth", "binary", "gaps"]
+LEVELS = ["unordered-3", "smooth", "ordered", "unordered-2"]
+FOR_EFFECTS: dict[str, Json] = {
+    **{f"numbers-{s}": {"sorts": NUMBERS, "summary": s} for s in SUMMARIES[:4]},
+    **{f"points-{s}": {"sorts": NUMBERS, "summary": s, "n_effect_points": 4} for s in SUMMARIES},
+    **{f"levels-{s}": {"sorts": LEVELS, "summary": s, "n_effect_points": 4} for s in SUMMARIES},
+    "narrow-bandwidth": {"bandwidth": 0.1, "summary": "mean"},
+    "not-normalised": {"normalize": False},
+    "ten-values-and-eleven": {"sorts": ["ten", "eleven"], "summary": "mean"},
+    "few-fractions": {"sorts": ["pair", "halves"], "summary": "mean"},
+    "named-discrete": {"sorts": ["eleven", "gaps"], "discrete": [0], "summary": "mean"},
+    "none-discrete": {"sorts": ["gaps", "ordered"], "discrete": [], "summary": "mean"},
+    "many-levels-and-one": {"sorts": ["ordered-12", "unordered-1", "unordered-4"]},
+}
+
+
+@cache
+def fixed_cases(stage: str) -> tuple[Case, ...]:
+    """The cases of one stage that never change, the smallest first."""
+    recipes = FOR_EVERY_STAGE | (FOR_EFFECTS if stage in ("effects", "end_to_end") else {})
+    if stage not in ("weights", "effects", "end_to_end"):
+        recipes = {name: one for name, one in recipes.items() if one.get("honesty", True)}
+    made = (case_of(stage, name, scenario(name, **recipe)) for name, recipe in recipes.items())
+    return (*corner_cases(stage), *made)
+
+
+def random_cases(stage: str, n: int, seed: int) -> list[Case]:
+    """`n` more cases of one stage. They depend on the seed alone."""
+    names = (f"random-{seed}-{i}" for i in range(n))
+    return [case_of(stage, name, random_scenario(name)) for name in names]
+
+
+def export(folder: Place) -> list[Path]:
+    """Write the fixed cases and the example program into a folder, and return their paths.
+
+    Cases go to `cases/STAGE/NAME.json`. If that would overwrite other contents, nothing is written.
+    """
+    texts = {
+        case.path_in(Path(folder, "cases")): case.as_text()
+        for stage in STAGES
+        for case in fixed_cases(stage)
+    }
+    texts[Path(folder, "example.py")] = (files(__package__) / "example.py").read_text("utf-8")
+    for path, text in texts.items():
+        if path.exists() and path.read_text("utf-8", errors="replace") != text:
+            raise FileExistsError(
+                f"{path} exists and differs from what would be written. Move it, or export to "
+                "another folder."
+            )
+    for path, text in texts.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
+    return list(texts)

@@ -1,0 +1,149 @@
+"""Cases small enough for pencil and paper, each aimed at one rule of the specification."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reference_ocf.conformance import reference
+from reference_ocf.conformance.case import Case, Json
+from reference_ocf.conformance.scenarios import DEFAULTS
+from reference_ocf.conformance.stages import case_of
+from reference_ocf.split_criterion import CRITERIA
+
+# Three neighbouring doubles. Halfway between the last two rounds up, onto the last.
+NEIGHBOURS = [1.0, 1 + 2**-52, 1 + 2**-51]
+
+# Classes along one covariate, for which two splits tie and rounding favours the later one.
+ROUNDED_TIES = {
+    "paper": ["11121220", "11121000"],
+    "weighted": ["21102121", "012101"],
+    "r-ocf": ["1100222010", "1022020201"],
+}
+# Here the best split beats an earlier one by only 4e-7.
+NEAR_TIE = "011001110000110100101110000000010110010000101000010001110111"
+
+
+def corner_cases(stage: str) -> list[Case]:
+    """The corner cases of one stage."""
+    makers = {"draws": _draws, "criterion": _criteria, "split": _splits, "tree": _trees}
+    with reference.no_advice():
+        return list(makers[stage]() if stage in makers else _given_trees(stage))
+
+
+def _sample(classes: str, *columns: Sequence[float]) -> Json:
+    """A sample with one digit for each row's class. By default its one covariate is 1, 2, ..."""
+    columns = columns or (range(1, len(classes) + 1),)
+    return {"X": [list(row) for row in zip(*columns, strict=True)], "y": [*map(int, classes)]}
+
+
+def _draws() -> Iterator[Case]:
+    usual = {"seed": "0", "n_rows": 10, "honesty_fraction": 0.5, "m": 0, "b": 0, "path": "T"}
+    usual |= {"max_samples": 0.5, "bootstrap": False}
+    usual |= {"n_columns": 5, "max_features": 3, "random_split": 0.0}
+    changes: dict[str, Json] = {
+        "seed-zero": {},
+        "largest-seed": {"seed": str(2**64 - 1), "m": 2, "b": 1, "path": "TLRR"},
+        "honest-share-nudged": {"n_rows": 100, "honesty_fraction": 0.29},
+        "subsample-share-nudged": {"n_rows": 200, "max_samples": 0.57},
+        "shares-round-down": {"n_rows": 15},
+        "one-row-at-least": {"max_samples": 0.01},
+        "first-candidate-only": {"random_split": 1.0},
+    }
+    for name, change in changes.items():
+        yield Case("draws", name, usual | change, reference.draws(usual | change))
+
+
+def _criteria() -> Iterator[Case]:
+    nodes = {
+        "middle-class": (1, [0, 1, 1, 2], [1, 2]),
+        "lowest-class": (0, [0, 1, 1, 2], [0, 0, 2]),
+        "highest-class": (2, [0, 1, 1, 2], [2, 2, 0]),
+        "pure-children": (1, [1], [0, 2, 2]),
+    }
+    for criterion in CRITERIA:
+        for name, (m, left, right) in nodes.items():
+            given = {"criterion": criterion, "m": m, "left": left, "right": right}
+            yield Case("criterion", f"{name}-{criterion}", given, reference.criterion(given))
+
+
+def _split(name: str, sample: Json, **settings: Any) -> Case:
+    usual = {"m": 1, "candidates": [0], "criterion": "paper", "alpha": 0.0, "min_samples_leaf": 1}
+    given = sample | usual | settings
+    return Case("split", name, given, reference.split(given))
+
+
+def _splits() -> Iterator[Case]:
+    rising, falling, flat = [1, 2, 3, 4], [4, 3, 2, 1], [7, 7, 7, 7]
+    yield _split("clean-cut", _sample("0011"))
+    yield _split("unsorted-tenths", _sample("1010", [0.7, -0.3, 0.2, 0.1]))
+    yield _split("equal-values-stay-together", _sample("00111", [1, 2, 2, 2, 3]))
+    yield _split("no-gain", _sample("0101", [1, 1, 2, 2]))
+    yield _split("pure-node", _sample("1111"))
+    yield _split("constant-column", _sample("0011", flat))
+    yield _split("other-columns-not-tried", _sample("0011", flat, rising))
+    yield _split("constant-candidate-first", _sample("0011", flat, rising), candidates=[0, 1])
+    yield _split("alpha-met-exactly", _sample("10000"), alpha=0.2)
+    yield _split("alpha-met-on-the-right", _sample("00001"), alpha=0.2)
+    yield _split("alpha-just-missed", _sample("100000"), alpha=0.2)
+    yield _split("alpha-missed-on-the-right", _sample("000001"), alpha=0.2)
+    yield _split("alpha-by-division", _sample("1" * 7 + "0" * 18), alpha=0.28)  # 0.28 * 25 > 7
+    yield _split("alpha-allows-nothing", _sample("00111"), alpha=0.5)
+    yield _split("smallest-leaf", _sample("100000"), min_samples_leaf=2)
+    yield _split("tie-lowest-threshold", _sample("0110"))
+    yield _split("tie-first-candidate", _sample("0001", falling, rising), candidates=[1, 0])
+    for criterion, samples in ROUNDED_TIES.items():
+        for i, classes in enumerate(samples):
+            yield _split(
+                f"tie-after-rounding-{criterion}-{i}", _sample(classes), criterion=criterion
+            )
+    yield _split("near-tie", _sample(NEAR_TIE), alpha=0.2)
+    yield _split("huge-values", _sample("01", [1e308, 1.5e308]))
+    yield replace(_split("neighbouring-doubles", _sample("001", NEIGHBOURS)), tolerance=0)
+
+
+def _tree(name: str, sample: Json, **settings: Any) -> Case:
+    usual = {"m": 1, "seed": "0", "max_samples": 1.0, "min_samples_split": 2, "alpha": 0.0}
+    return case_of("tree", name, DEFAULTS | sample | usual | settings)
+
+
+def _trees() -> Iterator[Case]:
+    yield _tree("one-split", _sample("0011"))
+    yield _tree("all-in-the-class", _sample("1111"))
+    yield _tree("none-in-the-class", _sample("0022"), criterion="r-ocf")
+    yield _tree("just-enough-rows", _sample("010110"), min_samples_split=6)
+    yield _tree("one-row-too-few", _sample("01011"), min_samples_split=6)
+    yield _tree("depth-one", _sample("01010101"), max_depth=1)
+    yield _tree("identical-rows", _sample("0101", [5, 5, 5, 5]))
+    yield _tree("gain-comes-later", _sample("0110", [0, 0, 1, 1], [0, 1, 0, 1]))
+    yield replace(_tree("neighbouring-doubles", _sample("101", NEIGHBOURS)), tolerance=0)
+
+
+def _stump(threshold: float) -> Json:
+    children = {"left": [1, -1, -1], "right": [2, -1, -1]}
+    return children | {"feature": [0, -1, -1], "threshold": [threshold, 0, 0]}
+
+
+def _given_trees(stage: str) -> Iterator[Case]:
+    """Stumps over x = 1, ..., 9. No honest row lies beyond 8.5."""
+    asked: dict[str, Json] = {
+        "prediction": {"points": [[0], [3.5], [4.5], [9]]},
+        "weights": {"points": [[0], [3.5], [4.5], [9]]},
+        "variance": {"points": [[0], [3.5], [4.5], [9]], "z": 2.0},
+        "effects": {"kinds": ["number"], "summary": "mean", "bandwidth": 0.25}
+        | {"normalize": True, "discrete": [], "effect_points": None},
+    }
+    if stage not in asked:
+        return
+    thresholds = {
+        "full-leaves": [[3.5, 4.5], [4.5, 6.5]],
+        "an-empty-leaf": [[3.5, 8.5], [4.5, 6.5]],
+        "one-class-all-empty": [[8.5], [4.5]],
+        "every-class-all-empty": [[8.5], [8.5]],
+    }
+    model = _sample("001011010") | {"n_classes": 2}
+    model |= {"honest_rows": [0, 2, 3, 5, 7], "subsamples": None}
+    for name, by_class in thresholds.items():
+        trees = [[_stump(threshold) for threshold in of_class] for of_class in by_class]
+        for rule in ("skip", "zero"):
+            given = model | {"trees": trees, "empty_leaf": rule} | asked[stage]
+            yield Case(stage, f"{name}-{rule}", given, getattr(reference.Model(given), stage)())

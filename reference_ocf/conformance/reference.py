@@ -1,0 +1,193 @@
+"""This package's answers, in the terms of the specification. Here they are only translated."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reference_ocf import randomness
+from reference_ocf.arrays import IntArray, KeyArray
+from reference_ocf.conformance.case import Json
+from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.forest import Forest
+from reference_ocf.honesty import adaptive_forest, honest_split
+from reference_ocf.routing import Trees
+from reference_ocf.split_criterion import node_criterion, split_score
+from reference_ocf.tree import LEAF, TreeSettings, best_split
+
+SPLIT_SETTINGS = ("criterion", "alpha", "min_samples_leaf")
+TREE_SETTINGS = (*SPLIT_SETTINGS, "min_samples_split", "max_depth")
+NODE_DRAWS = ("max_features", "random_split")
+ROW_DRAWS = ("honesty_fraction", "max_samples", "bootstrap")
+SETTINGS = (*TREE_SETTINGS, *NODE_DRAWS, *ROW_DRAWS, "n_estimators", "honesty", "empty_leaf")
+
+
+def pick(given: Json, *names: str) -> Json:
+    """Some of the fields."""
+    return {name: given[name] for name in names}
+
+
+@contextmanager
+def no_advice() -> Iterator[None]:
+    """Cases have empty leaves and missing classes on purpose, so hush the warnings about them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        yield
+
+
+def node_key(tree_key: KeyArray, path: str) -> KeyArray:
+    """The key of the node at a path such as "TLR"."""
+    steps = {"T": randomness.ROOT, "L": randomness.LEFT, "R": randomness.RIGHT}
+    key = tree_key
+    for step in path:
+        key = randomness.draw(key, steps[step])
+    return key
+
+
+def node_candidates(given: Json, key: KeyArray, n_columns: int) -> list[int]:
+    """The candidates of the node with this key, each once."""
+    drawn = TreeSettings(**pick(given, *NODE_DRAWS)).candidates(key, n_columns)
+    return list(dict.fromkeys(drawn.tolist()))
+
+
+def subsample(given: Json, tree_key: KeyArray, training: IntArray) -> list[int]:
+    """The rows that grow the tree with this key."""
+    size = max(1, randomness.share_of(len(training), given["max_samples"]))
+    positions = randomness.subsample(tree_key, len(training), size, given["bootstrap"])
+    return [int(row) for row in training[positions]]
+
+
+def paths(tree: Json, node: int = 0, path: str = "T") -> Iterator[str]:
+    """The path of every node."""
+    yield path
+    if tree["left"][node] != LEAF:
+        yield from paths(tree, tree["left"][node], path + "L")
+        yield from paths(tree, tree["right"][node], path + "R")
+
+
+def draws(given: Json) -> Json:
+    """The answer of the stage `draws`."""
+    seed = int(given["seed"])
+    training, _ = honest_split(given["n_rows"], given["honesty_fraction"], seed)
+    tree_key = randomness.tree_key(seed, given["m"], given["b"])
+    key = node_key(tree_key, given["path"])
+    return {
+        "first_draws": [str(one) for one in randomness.draw(seed, range(3))],
+        "training_rows": training.tolist(),
+        "tree_key": str(tree_key),
+        "subsample": subsample(given, tree_key, training),
+        "node_key": str(key),
+        "coin": float(randomness.uniform(randomness.draw(key, randomness.COIN))),
+        "candidates": node_candidates(given, key, given["n_columns"]),
+    }
+
+
+def criterion(given: Json) -> Json:
+    """The answer of the stage `criterion`."""
+    left, right = np.array(given["left"]), np.array(given["right"])
+    m, reading = given["m"], given["criterion"]
+    return {
+        "left_term": node_criterion(left, m, reading),
+        "right_term": node_criterion(right, m, reading),
+        "score": split_score(left, right, m, reading),
+    }
+
+
+def split(given: Json) -> Json:
+    """The answer of the stage `split`."""
+    X, y = np.array(given["X"], np.float64), np.array(given["y"])
+    settings = TreeSettings(**pick(given, *SPLIT_SETTINGS))
+    best = best_split(X, y, given["m"], given["candidates"], settings)
+    return {name: getattr(best, name, None) for name in ("feature", "threshold", "score")}
+
+
+class Model:
+    """A fitted estimator that takes a request's points, and answers in nested lists."""
+
+    def __init__(self, given: Json) -> None:
+        """Fill the request's trees or, if it has none, grow them from its seed."""
+        self.given = given
+        X = self._table(given["X"])
+        y = pd.Categorical(given["y"], range(given["n_classes"]), ordered=True)
+        if "trees" not in given:
+            settings: Json = pick(given, *SETTINGS) | {"random_state": int(given["seed"])}
+            self.estimator = OrderedCorrelationForest(**settings).fit(X, y)
+            self.is_honest = bool(given["honesty"])
+            return
+        self.is_honest = given["honest_rows"] is not None
+        rows = given["honest_rows"] if self.is_honest else np.arange(len(y))
+        self.estimator = OrderedCorrelationForest.from_trees(
+            given["trees"], X, y, rows, given["empty_leaf"]
+        )
+        if not self.is_honest:
+            self._refill(given["subsamples"])
+
+    def grown(self) -> Json:
+        """`honest_rows` and `trees`."""
+        rows = self.estimator.estimation_rows_.tolist() if self.is_honest else None
+        return {"honest_rows": rows, "trees": self.estimator.to_trees()}
+
+    def prediction(self) -> Json:
+        """`raw` and `probabilities`."""
+        points = self._table(self.given["points"])
+        return {
+            "raw": self.estimator.predict_proba(points, normalize=False).tolist(),
+            "probabilities": self.estimator.predict_proba(points).tolist(),
+        }
+
+    def weights(self) -> Json:
+        """`weights`."""
+        return {"weights": self.estimator.weights(self._table(self.given["points"])).tolist()}
+
+    def variance(self) -> Json:
+        """`std_errors`, `conf_low` and `conf_high`."""
+        columns = {"std_errors": "std_error", "conf_low": "conf_low", "conf_high": "conf_high"}
+        shape = len(self.given["points"]), self.given["n_classes"]
+        if not self.is_honest:
+            return {name: np.full(shape, None).tolist() for name in columns}
+        level = 2 * NormalDist().cdf(self.given["z"]) - 1 if "z" in self.given else 0.95
+        table = self.estimator.predict_interval(self._table(self.given["points"]), level)
+        return {name: _nested(table[column], shape) for name, column in columns.items()}
+
+    def effects(self) -> Json:
+        """`effects` and `effect_std_errors`."""
+        points = self.given["effect_points"] or self.given["X"]
+        options = pick(self.given, "summary", "bandwidth", "normalize", "discrete")
+        table = self.estimator.marginal_effects(self._table(points), **options).table
+        shape = len(points) if options["summary"] == "each" else 1, -1, self.given["n_classes"]
+        std_errors = table["std_error"] if self.is_honest else table["std_error"] * np.nan
+        return {
+            "effects": _nested(table["estimate"], shape),
+            "effect_std_errors": _nested(std_errors, shape),
+        }
+
+    def _table(self, rows: Any) -> pd.DataFrame:
+        table = pd.DataFrame(np.array(rows, np.float64)).add_prefix("x")
+        for j, kind in enumerate(self.given.get("kinds", ())):
+            if kind != "number":
+                tables = (self.given.get(name) or [] for name in ("X", "points", "effect_points"))
+                levels = range(1 + int(max(row[j] for one in tables for row in one)))
+                table[f"x{j}"] = pd.Categorical(table[f"x{j}"], levels, kind == "ordered")
+        return table
+
+    def _refill(self, subsamples: list[list[list[int]]]) -> None:
+        """`from_trees` drops the same rows down every tree. Give each tree its own instead."""
+        ensemble = self.estimator.ensemble_
+        forests = []
+        for forest, of_class in zip(ensemble.forests, subsamples, strict=True):
+            parts = [
+                adaptive_forest(Trees.of([tree]), ensemble.sample.X, forest.in_class, np.array([s]))
+                for tree, s in zip(forest.trees, of_class, strict=True)
+            ]
+            forests.append(Forest.join(parts))
+        self.estimator.ensemble_ = replace(ensemble, forests=tuple(forests))
+
+
+def _nested(column: "pd.Series[Any]", shape: tuple[int, ...]) -> Any:
+    """A column as nested lists, with None for NaN."""
+    return column.astype(object).where(column.notna(), None).to_numpy().reshape(shape).tolist()

@@ -1,0 +1,153 @@
+"""Small made-up samples with their settings, in the form of an `end_to_end` request.
+
+Values are whole multiples of 1/64, so their sums are exact and no order of adding them can move
+a mean across a threshold.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from reference_ocf.conformance.case import Json
+from reference_ocf.split_criterion import CRITERIA
+
+T = TypeVar("T")
+
+DEFAULTS: Json = {
+    "n_estimators": 3,
+    "criterion": "paper",
+    "honesty": True,
+    "honesty_fraction": 0.5,
+    "max_samples": 0.8,
+    "bootstrap": False,
+    "max_features": 2,
+    "random_split": 0.0,
+    "alpha": 0.2,
+    "min_samples_leaf": 1,
+    "min_samples_split": 4,
+    "max_depth": None,
+    "empty_leaf": "skip",
+    "summary": "at_mean",
+    "bandwidth": 0.4,
+    "normalize": True,
+    "discrete": None,
+}
+SUMMARIES = ("at_mean", "at_median", "mean", "median", "each")
+
+# The sorts of column that take few values. The others are "smooth", "copy" and "mirror".
+VALUES: dict[str, Sequence[float]] = {
+    "constant": [3],
+    "binary": [0, 1],
+    "pair": [0.25, 2.5],
+    "halves": [0, 0.5, 1, 1.5],
+    "gaps": [-1, 2, 5, 9],
+    "ten": range(10),
+    "eleven": range(11),
+    "ordered": range(4),
+    "ordered-12": range(12),
+    "unordered-1": range(1),
+    "unordered-2": range(2),
+    "unordered-3": range(3),
+    "unordered-4": range(4),
+}
+
+
+class Dice:
+    """Draws that rest only on `random.random`, whose stream Python promises never to change."""
+
+    def __init__(self, name: str) -> None:
+        self.uniform = random.Random(name).random
+
+    def whole(self, least: int, most: int) -> int:
+        return least + int(self.uniform() * (most - least + 1))
+
+    def pick(self, choices: Sequence[T]) -> T:
+        return choices[self.whole(0, len(choices) - 1)]
+
+
+def scenario(
+    name: str,
+    n_rows: int = 48,
+    sorts: Sequence[str] = ("smooth", "smooth", "gaps"),
+    class_sizes: Sequence[int] = (1, 1, 1),
+    n_effect_points: int = 0,
+    **settings: Any,
+) -> Json:
+    """A sample that depends on `name` alone, with classes in the proportions of `class_sizes`."""
+    dice = Dice(name)
+    columns: list[list[float]] = []
+    for sort in sorts:
+        columns.append(_column(dice, sort, n_rows, columns))
+    X = [list(row) for row in zip(*columns, strict=True)]
+    kinds = [sort.split("-")[0] if "ordered" in sort else "number" for sort in sorts]
+    sample = {
+        "X": X,
+        "y": _outcome(dice, columns, class_sizes),
+        "n_classes": len(class_sizes),
+        "seed": str(dice.whole(0, 2**32 - 1) << 32 | dice.whole(0, 2**32 - 1)),
+        "points": _points(dice, X, kinds, 6),
+        "kinds": kinds,
+        "effect_points": _points(dice, X, kinds, n_effect_points) or None,
+    }
+    return sample | DEFAULTS | settings
+
+
+def random_scenario(name: str) -> Json:
+    """A scenario in which every setting is drawn too."""
+    dice = Dice(f"settings of {name}")
+    sorts = [dice.pick(["smooth", "gaps", "eleven"])]
+    sorts += [dice.pick([*VALUES, "smooth", "copy", "mirror"]) for _ in range(dice.whole(0, 3))]
+    summary = dice.pick(SUMMARIES)
+    return scenario(
+        name,
+        n_rows=dice.whole(16, 60),
+        sorts=sorts,
+        class_sizes=[dice.pick([1, 4, 4]) for _ in range(dice.pick([2, 3, 3, 4, 5, 6, 7, 8, 9]))],
+        n_effect_points=dice.whole(1 if summary == "each" else 0, 4),
+        n_estimators=dice.whole(1, 4),
+        criterion=dice.pick(CRITERIA),
+        honesty=dice.uniform() < 0.7,
+        honesty_fraction=dice.pick([0.3, 0.5, 0.5, 0.85]),
+        max_samples=dice.pick([0.5, 0.7, 1.0]),
+        bootstrap=dice.uniform() < 0.3,
+        max_features=dice.whole(1, len(sorts)),
+        random_split=dice.pick([0.0, 0.0, 0.4, 1.0]),
+        alpha=dice.pick([0.0, 0.1, 0.2, 0.25, 1 / 3, 0.5]),
+        min_samples_leaf=dice.pick([1, 1, 2, 3]),
+        min_samples_split=dice.pick([2, 3, 6]),
+        max_depth=dice.pick([None, None, 1, 3]),
+        empty_leaf=dice.pick(["skip", "zero"]),
+        summary=summary,
+        bandwidth=0.05 + dice.uniform(),  # no round number, so no step ends on a threshold
+        normalize=dice.uniform() < 0.7,
+        discrete=dice.pick([None, None, [j for j in range(len(sorts)) if dice.uniform() < 0.5]]),
+    )
+
+
+def _column(dice: Dice, sort: str, n_rows: int, earlier: list[list[float]]) -> list[float]:
+    if sort == "smooth":
+        return [dice.whole(-128, 128) / 64 for _ in range(n_rows)]
+    if sort in ("copy", "mirror"):  # every split on it ties with one on the first column
+        return [x if sort == "copy" else 1 - x for x in earlier[0]]
+    values = VALUES[sort]
+    return [*values, *(dice.pick(values) for _ in range(n_rows - len(values)))]
+
+
+def _outcome(dice: Dice, columns: list[list[float]], class_sizes: Sequence[int]) -> list[int]:
+    """Classes by the rank of a noisy sum of the columns."""
+    scaled = [[x / (max(column) - min(column) or 1) for x in column] for column in columns]
+    latent = [math.fsum(row) + 1.5 * dice.uniform() for row in zip(*scaled, strict=True)]
+    labels = [m for m, size in enumerate(class_sizes) for _ in range(size)]
+    ranked = sorted(latent)
+    return [labels[ranked.index(value) * len(labels) // len(latent)] for value in latent]
+
+
+def _points(dice: Dice, X: list[list[float]], kinds: list[str], n: int) -> list[list[float]]:
+    """Points halfway between two rows, which is where thresholds lie, and two far outside."""
+    points = []
+    for i in range(n):
+        one, other, shift = dice.pick(X), dice.pick(X), {1: 20, 3: -20}.get(i, 0)
+        triples = zip(one, other, kinds, strict=True)
+        points.append([(a + b) / 2 + shift if kind == "number" else a for a, b, kind in triples])
+    return points
