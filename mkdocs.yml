@@ -1,0 +1,87 @@
+site_name: reference_ocf
+site_description: The Ordered Correlation Forest in readable numpy
+use_directory_urls: false # so that the built site can be read from disk
+exclude_docs: /machinery/
+watch: [reference_ocf, tutorials]
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  custom_dir: docs/machinery/theme
+  font: false # the theme would fetch its fonts from the network
+  logo: manual/logo.svg
+  favicon: manual/logo.svg
+  features: [content.code.copy, navigation.footer, toc.follow]
+extra_css: [manual/manual.css]
+
+hooks:
+  - docs/machinery/maths.py
+  - docs/machinery/tutorials.py
+
+markdown_extensions:
+  - admonition
+  - attr_list
+  - def_list
+  - md_in_html
+  - pymdownx.details
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            extensions: [docs/machinery/docstrings.py]
+            docstring_style: null
+            show_bases: false
+            filters: ["!^_"]
+            members_order: source
+            group_by_category: false
+            merge_init_into_class: true
+            separate_signature: true
+            show_signature_annotations: true
+            line_length: 80
+            show_root_full_path: false
+
+nav:
+  - Using it:
+      - your-data.md
+      - survey.md
+      - figures.md
+  - Notebooks:
+      - 3. The split criterion: tutorials/03_split_criterion.md
+      - 4. Tree and forest: tutorials/04_tree_and_forest.md
+      - 5. Honesty and the conditions: tutorials/05_honesty_and_conditions.md
+      - 6. Weights: tutorials/06_weights.md
+  - Other implementations:
+      - specification.md
+  - Reference:
+      - Overview: reference/index.md
+      - reference/estimator.md
+      - reference/results.md
+      - reference/metrics.md
+      - reference/plotting.md
+      - reference/data.md
+      - reference/competitors.md
+      - The method:
+          - reference/split-criterion.md
+          - reference/tree.md
+          - reference/forest.md
+          - reference/honesty.md
+          - reference/weights.md
+          - reference/marginal-effects.md
+          - reference/inference.md
+      - Around the method:
+          - reference/randomness.md
+          - reference/levelwise.md
+          - reference/routing.md
+          - reference/conditions.md
+          - reference/importance.md
