@@ -1,5 +1,7 @@
 """Small things that several test modules use."""
 
+from reference_ocf import OrderedCorrelationForest
+
 
 def nested(tree, node=0):
     """A tree as nested tuples, so that node numbers do not matter."""
@@ -7,3 +9,7 @@ def nested(tree, node=0):
         return "leaf"
     sides = (nested(tree, tree[side][node]) for side in ("left", "right"))
     return (tree["feature"][node], tree["threshold"][node], *sides)
+
+
+def small_forest(**settings):
+    return OrderedCorrelationForest(**{"n_estimators": 10, "random_state": 0} | settings)

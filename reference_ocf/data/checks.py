@@ -43,6 +43,9 @@ def holds_numbers(values: "pd.Series[Any] | pd.Index[Any]") -> bool:
 
 def check_values(column: "pd.Series[Any]", subject: str) -> None:
     """Refuse missing values, infinities, dates and complex numbers. `subject` opens the message."""
+    values = column.to_numpy()
+    if values.dtype.kind in "biuf" and np.isfinite(values).all():
+        return
     _refuse(column, column.isna(), subject, "missing", "Drop or fill every NaN or NA first.")
     kind = infer_dtype(column)
     if kind in DATE_KINDS:
@@ -52,7 +55,7 @@ def check_values(column: "pd.Series[Any]", subject: str) -> None:
         )
     if kind == "complex":
         raise ValueError(f"Complex data not supported: {subject} must hold real numbers.")
-    if kind in NUMBER_KINDS or kind == "categorical":
+    if kind in NUMBER_KINDS or (kind == "categorical" and holds_numbers(column.cat.categories)):
         infinite = column.isin([np.inf, -np.inf])
         _refuse(column, infinite, subject, "infinite", "Drop or replace every inf first.")
 

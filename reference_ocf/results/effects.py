@@ -110,15 +110,15 @@ class MarginalEffects:
             notes.append(
                 f"These are the first {len(shown)} of {len(self.table)} entries of .table."
             )
-        table = Table(header, [_cells(rows) for rows in effects])
+        table = Table(header, [_cells(rows, 15 if len(classes) > 5 else 30) for rows in effects])
         return Report.of(self.title, [table], [*notes, *self.notes])
 
 
-def _cells(rows: pd.DataFrame) -> list[str]:
+def _cells(rows: pd.DataFrame, width: int) -> list[str]:
     """One effect: its name over its contrast, then each estimate over its standard error."""
     first = rows.iloc[0]
     name = one_line(first["term"]) + (f", row {first['row']}" if "row" in rows else "")
-    contrast = "  " + wrapped(first["contrast"], 26).replace("\n", "\n  ")
+    contrast = "  " + wrapped(first["contrast"], width).replace("\n", "\n  ")
     largest = rows[["estimate", "std_error"]].abs().max().max()
     digits = max(3, 1 - math.floor(math.log10(largest))) if largest > 1e-12 else 3
     return [f"{name}\n{contrast}", *(_cell(row, digits) for row in rows.itertuples())]
