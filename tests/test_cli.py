@@ -263,7 +263,7 @@ def test_demo_prints_results_on_stdout_and_progress_on_stderr(capsys):
         assert sum(map(float, row.split())) == pytest.approx(1, abs=7 * 0.0005)
 
 
-@pytest.mark.parametrize("command", ["demo", "fit", "replicate"])
+@pytest.mark.parametrize("command", ["demo", "fit", "replicate", "conform"])
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from reference_ocf import __version__
 from reference_ocf.cli import demo, fit
 from reference_ocf.cli.messages import describe, show_note
+from reference_ocf.conformance import command as conform
 from reference_ocf.replication import command as replicate
 
 
@@ -47,6 +48,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (demo, fit, replicate):
+    for command in (demo, fit, replicate, conform):
         command.add_parser(subparsers)
     return parser
