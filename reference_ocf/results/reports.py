@@ -51,8 +51,8 @@ def _facts(ensemble: Ensemble) -> list[list[str]]:
         return [["Rows", rows], ["Trees", f"{trees}, grown elsewhere"]]
     tree = settings.tree
     splits = (
-        f"criterion {tree.criterion!r}, alpha {tree.alpha:g}, best of {tree.max_features} "
-        f"candidates among {sample.X.shape[1]} columns"
+        f"criterion {tree.criterion!r}, alpha {tree.alpha:g}, "
+        f"{tree.max_features} of {sample.X.shape[1]} columns tried at each node"
     )
     size = settings.subsample_size(len(sample.training_rows))
     return [
