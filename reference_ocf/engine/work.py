@@ -1,5 +1,6 @@
 """Cutting long work into pieces, and showing its progress."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ def progress(description: str, total: int, verbose: int) -> "tqdm[Any]":
         desc=description,
         total=total,
         disable=not verbose,
+        mininterval=0.1 if verbose and sys.stderr.isatty() else 1,  # a log keeps every redraw
         bar_format="{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left",
     )
 
