@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data import designs
+from reference_ocf.estimator import Summary
 from reference_ocf.replication import estimators, published
 from reference_ocf.replication.store import Place, Result
 
@@ -33,7 +35,7 @@ class Replication:
         model = estimators.forest(str(place[3]), self.trees, for_fit).fit(X, outcome)
         results: dict[str, Result] = {}
         for summary in summaries:
-            table = model.marginal_effects(summary=summary).table
+            table = model.marginal_effects(summary=cast(Summary, summary)).table
             points = evaluation_points(X, summary)
             truth = true_effects(design, points)
             results[summary] = {

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from reference_ocf import metrics
 from reference_ocf.arrays import FloatArray
 from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.metrics import mean_absolute_error, mean_squared_error, ranked_probability_score
 
 # What R ocf did when the paper was written.
 AS_IN_PAPER: dict[str, Any] = {"criterion": "r-ocf", "alpha": 0.0, "empty_leaf": "zero"}
@@ -33,9 +33,9 @@ USUAL = (*IN_PAPER, "OCF_H_default", "OCF_H_weighted")
 NAMES = tuple(dict.fromkeys([*USUAL, *FORESTS, "MRF_ceil", "MRF_sklearn"]))
 
 METRICS = {
-    "mse": metrics.mean_squared_error,
-    "mae": metrics.mean_absolute_error,
-    "rps": metrics.ranked_probability_score,
+    "mse": mean_squared_error,
+    "mae": mean_absolute_error,
+    "rps": ranked_probability_score,
 }
 
 

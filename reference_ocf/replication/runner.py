@@ -44,7 +44,8 @@ def run(
 def _task(
     compute: Compute, place: Place, parts: Sequence[str]
 ) -> tuple[Place, Mapping[str, Result]]:
-    with _ONE_TASK_PER_PROCESS:
+    # Otherwise a forest would send its trees back to the cluster, to wait behind this very task.
+    with _ONE_TASK_PER_PROCESS, parallel_config(backend="sequential", n_jobs=1):
         return place, compute(place, parts)
 
 
