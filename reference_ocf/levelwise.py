@@ -124,78 +124,87 @@ def first_minimum(scores: FloatArray, sizes: IntArray, tolerance: float | FloatA
     return tied[np.searchsorted(tied, starts)]
 
 
-def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
-    """`tree.best_split` for every node of a level. `table` packs each rank with its row's flags."""
-    n_covariates, n_rows = table.shape
-    candidates = settings.candidates(level.key, n_covariates)
-    n_candidates = candidates.shape[1]
+def sort_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArray:
+    """Step 1. Every row, once for each candidate of its node, as sorted (segment, rank, flags).
 
-    # Segments run node by node and candidate by candidate, which is the order that breaks ties.
+    Segments run node by node and candidate by candidate, which is the order that breaks ties.
+    `table` packs the ranks of each covariate with the rows' flags.
+    """
+    n_rows, n_candidates = table.shape[1], candidates.shape[1]
     n_bits = n_rows.bit_length() + FLAG_BITS
     dtype = np.int32 if candidates.size << n_bits < 2**31 else np.int64  # 32 bits sort faster
     first_segment = level.node.astype(dtype) * n_candidates
-    packed: IntArray = np.empty((n_candidates, len(level.row)), dtype)
-    for c, feature in enumerate(candidates.T):
-        cells = gather(feature * n_rows, level.node) + level.row
-        packed[c] = pack(first_segment + c, gather(table, cells), n_bits)
-    packed = packed.ravel()
+    packed = np.empty(n_candidates * len(level.row), dtype)
+    for c, part in enumerate(packed.reshape(n_candidates, -1)):
+        cells = gather(candidates[:, c] * n_rows, level.node) + level.row
+        part[:] = pack(first_segment + c, gather(table, cells), n_bits)
     packed.sort()
-    sizes = np.repeat(level.n, n_candidates)
+    return packed
+
+
+def allowed_cuts(
+    packed: IntArray, n: IntArray, n_candidates: int, settings: TreeSettings
+) -> IntArray:
+    """The positions in `packed` after which nodes of `n` rows may be cut."""
+    fewest = np.maximum((settings.alpha * n).astype(np.intp), settings.min_samples_leaf)
+    fewest += ~settings.allows(fewest, n - fewest)  # alpha * n was rounded down
+    roomy = inner_positions(n.repeat(n_candidates), fewest.repeat(n_candidates))
+    rank = packed >> FLAG_BITS
+    return np.flatnonzero((rank[:-1] != rank[1:]) & roomy[:-1])
+
+
+def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
+    """`tree.best_split` for every node of a level."""
+    n_covariates, n_rows = table.shape
+    candidates = settings.candidates(level.key, n_covariates)
+    n_candidates = candidates.shape[1]
+    packed = sort_segments(level, candidates, table)
+    sizes = level.n.repeat(n_candidates)
     edges = np.append(0, np.cumsum(sizes))
 
-    fewest = np.maximum((settings.alpha * level.n).astype(np.intp), settings.min_samples_leaf)
-    fewest += ~settings.allows(fewest, level.n - fewest)  # alpha * n was rounded down
-    roomy = inner_positions(sizes, np.repeat(fewest, n_candidates))
-    rank = packed >> FLAG_BITS
-    at = np.flatnonzero((rank[:-1] != rank[1:]) & roomy[:-1])
+    at = allowed_cuts(packed, level.n, n_candidates, settings)
     cuts_in_segment = np.diff(np.searchsorted(at, edges))
     segment = np.repeat(np.arange(len(sizes)), cuts_in_segment)
 
+    # Step 2.
     n_left = at - gather(edges - 1, segment)
     n_right = gather(sizes, segment) - n_left
     in_left, in_right = count_both_sides(packed & IN_CLASS, edges, segment, at)
     below_left = below_right = np.array(0)
     if settings.criterion == "r-ocf":  # the other readings do not depend on this count
         below_left, below_right = count_both_sides((packed & BELOW) >> 1, edges, segment, at)
+
+    # Step 3.
     scores = criterion_from_counts(n_left, in_left, below_left, settings.criterion)
     scores += criterion_from_counts(n_right, in_right, below_right, settings.criterion)
-
     cuts_in_node = cuts_in_segment.reshape(candidates.shape).sum(axis=1)
     node = np.flatnonzero(cuts_in_node)
-    best = first_minimum(
-        scores, cuts_in_node[node], tie_tolerance(level.n[node], settings.criterion)
-    )
-    low, high = rank[[at[best], at[best] + 1]] % 2 ** n_rows.bit_length()
-    return Cuts(node, candidates.take(segment[best]), low, high, n_left[best], in_left[best])
+    tolerance = tie_tolerance(level.n[node], settings.criterion)
+    best = first_minimum(scores, cuts_in_node[node], tolerance)
+
+    low, high = (packed[[at[best], at[best] + 1]] >> FLAG_BITS) % 2 ** n_rows.bit_length()
+    return Cuts(node, gather(candidates, segment[best]), low, high, n_left[best], in_left[best])
 
 
 def children(level: Level, cuts: Cuts, ranks: IntArray) -> Level:
-    """The next level: cut i makes nodes 2i and 2i + 1. A last node, of size 0, is a bin for
-    the rows of the nodes that did not split.
+    """The next level, in which node i has become nodes 2i and 2i + 1.
+
+    The children of a node without a cut get a size of 0, which marks them to be dropped.
     """
-    n_cuts = len(cuts.node)
-    left, feature, low = np.zeros((3, len(level.n)), np.intp)
-    left[:], low[:] = 2 * n_cuts, ranks.shape[1]
-    left[cuts.node], feature[cuts.node], low[cuts.node] = (
-        2 * np.arange(n_cuts),
-        cuts.feature,
-        cuts.low,
-    )
+    feature, low = np.zeros((2, len(level.n)), np.intp)
+    feature[cuts.node], low[cuts.node] = cuts.feature, cuts.low
     rank = gather(ranks, gather(feature * ranks.shape[1], level.node) + level.row)
-    node = gather(left, level.node) + (rank > gather(low, level.node))
+    node = 2 * level.node + (rank > gather(low, level.node))
 
     def both_sides(total: IntArray, on_left: IntArray) -> IntArray:
-        return np.append(np.column_stack([on_left, total[cuts.node] - on_left]), 0)
+        counts = np.zeros((len(total), 2), np.intp)
+        counts[cuts.node, 0], counts[cuts.node, 1] = on_left, total[cuts.node] - on_left
+        return counts.ravel()
 
-    key = randomness.draw(level.key[cuts.node, None], [randomness.LEFT, randomness.RIGHT])
-    return Level(
-        np.append(np.repeat(level.tree[cuts.node], 2), 0),
-        np.append(key, np.uint64(0)),
-        both_sides(level.n, cuts.n_left),
-        both_sides(level.n_in_class, cuts.n_in_class_left),
-        level.row,
-        node,
-    )
+    key = randomness.draw(level.key[:, None], [randomness.LEFT, randomness.RIGHT]).ravel()
+    n = both_sides(level.n, cuts.n_left)
+    n_in_class = both_sides(level.n_in_class, cuts.n_in_class_left)
+    return Level(level.tree.repeat(2), key, n, n_in_class, level.row, node)
 
 
 def grow_trees(
@@ -210,15 +219,15 @@ def grow_trees(
     flags = (y == m) * IN_CLASS + (y < m) * BELOW
     table = pack(ranked.ranks, flags, FLAG_BITS).astype(np.int32)
     n_trees, n = subsamples.shape
-    tree: IntArray = np.arange(n_trees)
+    tree = np.arange(n_trees)
     key = randomness.draw(keys, randomness.ROOT)
     n_in_class = (y == m)[subsamples].sum(axis=1)
     level = Level(tree, key, np.full(n_trees, n), n_in_class, subsamples.ravel(), tree.repeat(n))
 
     nodes = []
     for depth in count():
-        feature, threshold = np.full(len(tree), LEAF), np.zeros(len(tree))
-        nodes.append((tree, feature, threshold))
+        feature, threshold = np.full(len(level.n), LEAF), np.zeros(len(level.n))
+        nodes.append((level.tree, level.n, feature, threshold))
         is_open = settings.may_split(level.n, level.n_in_class, depth)
         if not is_open.any():
             break
@@ -228,8 +237,8 @@ def grow_trees(
         feature[splits] = cuts.feature
         threshold[splits] = midpoint(*ranked.values[cuts.feature, [cuts.low, cuts.high]])
         level = children(level, cuts, ranked.ranks)
-        tree = level.tree[:-1]
-    return assemble(*(np.concatenate(column) for column in zip(*nodes, strict=True)))
+    tree, size, feature, threshold = map(np.concatenate, zip(*nodes, strict=True))
+    return assemble(tree[size > 0], feature[size > 0], threshold[size > 0])
 
 
 def assemble(tree: IntArray, feature: IntArray, threshold: FloatArray) -> Trees:

@@ -57,7 +57,7 @@ class MeanEffect(PointEffects):
         self.variance[0, m] = effect_variance(self.weights[m], forest.in_class, width=1.0)
 
     def estimate(self, normalized: bool) -> FloatArray:
-        return np.mean(super().estimate(normalized), axis=0, keepdims=True)
+        return np.asarray(np.mean(super().estimate(normalized), axis=0, keepdims=True))
 
     def std_error(self) -> FloatArray:
         return super().std_error()[:1]
