@@ -52,17 +52,41 @@ plugins:
             show_root_full_path: false
 
 nav:
+  - Getting started: index.md
   - Using it:
       - your-data.md
       - survey.md
       - figures.md
+      - scikit-learn.md
+      - saving.md
+      - troubleshooting.md
   - Notebooks:
+      - 1. A first analysis: tutorials/01_first_analysis.md
+      - 2. Ordered choice models: tutorials/02_ordered_choice_models.md
       - 3. The split criterion: tutorials/03_split_criterion.md
       - 4. Tree and forest: tutorials/04_tree_and_forest.md
       - 5. Honesty and the conditions: tutorials/05_honesty_and_conditions.md
       - 6. Weights: tutorials/06_weights.md
+      - 7. Marginal effects: tutorials/07_marginal_effects.md
+      - 8. Inference and coverage: tutorials/08_inference_and_coverage.md
+      - 9. The paper's studies: tutorials/09_the_papers_studies.md
+  - Map of the equations: equations.md
+  - Assignments:
+      - teaching.md
+      - tutorials/assignments/01_criterion/README.md
+      - tutorials/assignments/02_tree/README.md
+      - tutorials/assignments/03_honest_forest/README.md
+      - tutorials/assignments/04_weights/README.md
+      - tutorials/assignments/05_marginal_effects/README.md
+      - tutorials/assignments/06_coverage/README.md
+  - Paper and R package:
+      - differences.md
+      - from-r.md
   - Other implementations:
       - specification.md
+      - validate.md
+  - Measurements:
+      - speed.md
   - Reference:
       - Overview: reference/index.md
       - reference/estimator.md
@@ -85,3 +109,6 @@ nav:
           - reference/routing.md
           - reference/conditions.md
           - reference/importance.md
+  - About:
+      - architecture.md
+      - citing.md

@@ -1,0 +1,78 @@
+"""Checks for assignment 1. Run them with `pytest`."""
+
+import numpy as np
+from checking import Call
+from criterion import error_correlation, node_mean, node_mse, split_score
+from hypothesis import given
+from hypothesis import strategies as st
+
+NODE = np.array([3, 1, 2, 3, 2])
+OTHER = np.array([1, 3, 1, 2])
+nodes = st.lists(st.integers(1, 4), min_size=1, max_size=12).map(np.array)
+classes = st.integers(1, 4)
+
+
+def test_node_mean_is_cumulative():
+    hint = "Count the rows at or below class m: class m itself, and every lower class."
+    Call(node_mean, NODE, 2).gives(3 / 5, hint)
+    Call(node_mean, OTHER, 1).gives(2 / 4, hint)
+
+
+@given(nodes)
+def test_node_mean_runs_from_zero_to_one(y):
+    Call(node_mean, y, 0).gives(0, "No row lies at or below class 0.")
+    Call(node_mean, y, 4).gives(1, "Every row lies at or below the highest class.")
+
+
+def test_node_mse_measures_the_indicator():
+    hint = "The errors are those of the 0/1 indicator 1(Y <= m), not those of the class Y."
+    Call(node_mse, np.array([1, 2, 2]), 2).gives(0, hint)
+
+
+def test_node_mse_by_pencil():
+    hint = "Square each row's error, then divide their sum by the number of rows, not by n - 1."
+    Call(node_mse, NODE, 2).gives(6 / 25, hint)
+    Call(node_mse, OTHER, 2).gives(3 / 16, hint)
+
+
+def test_error_correlation_by_pencil():
+    hint = (
+        "Despite its name, (3.5) is a covariance, of the indicators for m and m - 1. "
+        "Divide by n, and by no standard deviation."
+    )
+    Call(error_correlation, NODE, 2).gives(2 / 25, hint)
+    Call(error_correlation, OTHER, 2).gives(1 / 8, hint)
+
+
+@given(nodes)
+def test_error_correlation_vanishes_for_the_outer_classes(y):
+    hint = "One of the two indicators is the same in every row here, so it varies with nothing."
+    Call(error_correlation, y, 1).gives(0, hint)
+    Call(error_correlation, y, 4).gives(0, hint)
+
+
+def test_split_score_adds_the_children():
+    hint = "Work out a term for each child from its own rows. Add the two, with no weights."
+    Call(split_score, NODE, OTHER, 1).gives(4 / 25 + 1 / 4, hint)
+
+
+def test_split_score_rewards_errors_that_cancel():
+    hint = "Each term has three parts. Look at the sign and the factor of the error correlation."
+    Call(split_score, NODE, OTHER, 2).gives(6 / 25 + 3 / 16, hint)
+
+
+def test_split_score_can_weigh_the_children():
+    hint = "Multiply a child's whole term by its number of rows, not by its share of them."
+    Call(split_score, NODE, OTHER, 2, True).gives(6 / 5 + 3 / 4, hint)
+
+
+@given(nodes, nodes, classes)
+def test_split_score_counts_pairs_that_disagree(left, right, m):
+    def disagreement(y):
+        return sum(a == m and b != m for a in y for b in y) / len(y) ** 2
+
+    hint = (
+        "A child's term equals the chance that, of two rows drawn with replacement, the first is "
+        "in class m and the second is not. Work out the three parts by pencil for this input."
+    )
+    Call(split_score, left, right, m).gives(disagreement(left) + disagreement(right), hint)

@@ -1,0 +1,119 @@
+"""Checks for assignment 2. Run them with `pytest`."""
+
+import numpy as np
+from checking import Call
+from hypothesis import given
+from hypothesis import strategies as st
+from tree import Branch, Leaf, best_split, grow, predict, thresholds
+
+TREE = Branch(1, 5.0, Leaf(0.25), Branch(0, 2.0, Leaf(0.5), Leaf(1.0)))
+rows = st.tuples(st.integers(0, 6), st.integers(0, 6), st.booleans())
+
+
+def in_a_row(*in_class):
+    """One covariate with the values 1, 2, 3, ..., and the given outcomes."""
+    return np.arange(1.0, len(in_class) + 1)[:, None], np.array(in_class, bool)
+
+
+def as_sample(table):
+    return np.array(table, float)[:, :2], np.array(table, bool)[:, 2]
+
+
+def test_thresholds_lie_halfway():
+    hint = "Put the values in order, and take the middle of each gap."
+    Call(thresholds, np.array([3.0, 1.0, 7.0])).gives([2, 5], hint)
+
+
+def test_thresholds_ignore_repeated_values():
+    hint = "No threshold can separate two equal values. Keep each value once."
+    Call(thresholds, np.array([3.0, 1.0, 7.0, 3.0])).gives([2, 5], hint)
+    Call(thresholds, np.array([4.0, 4.0])).gives([], hint)
+
+
+def test_best_split_has_the_lowest_score():
+    hint = "Return (feature, threshold) for the lowest score. Even a score of 0 can be the best."
+    Call(best_split, *in_a_row(1, 1, 0, 0), 0).gives((0, 2.5), hint)
+
+
+def test_best_split_tries_every_covariate():
+    X, in_class = np.array([[1.0, 10], [3, 20], [2, 30], [4, 40]]), np.arange(4) < 2
+    hint = "Keep the best score so far across all the columns, and remember its column."
+    Call(best_split, X, in_class, 0).gives((1, 25), hint)
+    Call(best_split, X[:, ::-1], in_class, 0).gives((0, 25), hint)
+
+
+def test_best_split_keeps_both_children_large():
+    hint = (
+        "Alpha is a share of the rows, and binds both children. Take the best split that is left."
+    )
+    Call(best_split, *in_a_row(1, 0, 0, 0, 0), 0.3).gives((0, 3.5), hint)
+    Call(best_split, *in_a_row(0, 0, 0, 0, 1), 0.3).gives((0, 2.5), hint)
+
+
+def test_best_split_allows_a_share_of_exactly_alpha():
+    hint = "Definition 3 says at least alpha, so one row of four is enough at 0.25."
+    Call(best_split, *in_a_row(1, 0, 0, 0), 0.25).gives((0, 1.5), hint)
+
+
+def test_best_split_may_find_none():
+    hint = "No split is allowed here, so return None."
+    Call(best_split, *in_a_row(1, 0, 0), 0.5).gives(None, hint)
+    Call(best_split, np.ones((2, 1)), np.array([True, False]), 0).gives(None, hint)
+
+
+@given(st.lists(rows, min_size=2, max_size=10))
+def test_best_split_finds_a_perfect_split(table):
+    X = np.array([(0, 0), (6, 6), *(row[:2] for row in table)], float)
+    in_class = X[:, 1] > 3
+    call = Call(best_split, X, in_class, 0)
+    hint = "Some split puts all of class m on one side and all other rows on the other. Find it."
+    call.require(np.shape(call.result) == (2,), hint)
+    feature, threshold = call.result
+    call.require(np.array_equal(X[:, feature] > threshold, in_class), hint)
+
+
+def test_grow_stops_at_a_pure_node():
+    hint = "If all rows agree in `in_class`, there is nothing to separate: return a Leaf."
+    Call(grow, *in_a_row(1, 1, 1), 0, 2).gives(Leaf(1), hint)
+    Call(grow, *in_a_row(0, 0, 0), 0, 2).gives(Leaf(0), hint)
+
+
+def test_grow_stops_where_it_may_not_split():
+    hint = "This node may not split. Its Leaf holds the share of class m, not a majority vote."
+    Call(grow, *in_a_row(1, 0, 0, 0), 0, 5).gives(Leaf(0.25), hint)
+    Call(grow, np.ones((2, 1)), np.array([True, False]), 0, 2).gives(Leaf(0.5), hint)
+
+
+def test_grow_splits_the_children_too():
+    expected = Branch(0, 3.5, Leaf(0), Branch(0, 5.5, Leaf(1), Leaf(0)))
+    hint = "Grow each child from its own rows alone. A node of exactly `min_split` rows may split."
+    Call(grow, *in_a_row(0, 0, 0, 1, 1, 0), 0, 3).gives(expected, hint)
+
+
+def test_grow_hands_its_settings_down():
+    sample, expected = in_a_row(0, 0, 0, 1, 1, 0), Branch(0, 3.5, Leaf(0), Leaf(2 / 3))
+    hint = "`alpha` and `min_split` hold in the children as they do in the root."
+    Call(grow, *sample, 0, 4).gives(expected, hint)
+    Call(grow, *sample, 0.4, 2).gives(expected, hint)
+
+
+def test_predict_walks_down_to_a_leaf():
+    hint = "At each Branch, look at the covariate that it names. Go on until you reach a Leaf."
+    for point, share in ([9.0, 1.0], 0.25), ([1.0, 9.0], 0.5), ([3.0, 6.0], 1):
+        Call(predict, TREE, np.array(point)).gives(share, hint)
+    Call(predict, Leaf(0.75), np.zeros(2)).gives(0.75, "A tree can be a single Leaf.")
+
+
+def test_predict_sends_a_tie_left():
+    hint = "A point that lies exactly on the threshold goes left."
+    Call(predict, TREE, np.array([9.0, 5.0])).gives(0.25, hint)
+
+
+@given(st.lists(rows, min_size=1, max_size=10, unique_by=lambda row: row[:2]).map(as_sample))
+def test_predict_recalls_the_rows_of_a_full_tree(sample):
+    tree = Call(grow, *sample, 0, 2).result
+    hint = (
+        "With no limits, a tree splits until every leaf is pure, even where a split gains nothing."
+    )
+    for point, in_class in zip(*sample, strict=True):
+        Call(predict, tree, point).gives(float(in_class), hint)

@@ -1,0 +1,114 @@
+"""Checks for assignment 3. Run them with `pytest`."""
+
+import numpy as np
+from checking import Call
+from forest import forest_prediction, honest_prediction, honest_split, subsample, tree_prediction
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.random import default_rng
+
+X = np.array([[1.0], [12.0], [3.0], [15.0], [18.0]])
+IN_CLASS = np.array([True, True, False, False, False])
+N_ROWS, N_TREES = 21, 40
+seeds = st.integers(0, 1000)
+
+
+def by_tens(point):
+    """A tree with one leaf for 0 to 9, one for 10 to 19, and so on."""
+    return int(point[0] // 10)
+
+
+def watched_forest(in_class, seed):
+    """Run `honest_prediction` on rows that hold their own number, and note who grew each tree."""
+    seen = []
+
+    def grow(X, in_class):
+        seen.append(dict(zip(X[:, 0].astype(int).tolist(), in_class, strict=False)))
+        return lambda point: int(point[0] > 0.5)  # row 0 alone, and all the other rows
+
+    numbered = np.arange(float(N_ROWS))[:, None]
+    call = Call(
+        honest_prediction, numbered, in_class, np.array([5.0]), grow, N_TREES, default_rng(seed)
+    )
+    return call, seen
+
+
+@given(st.integers(2, 30), seeds)
+def test_honest_split_gives_each_row_one_job(n, seed):
+    call = Call(honest_split, n, default_rng(seed))
+    call.require(np.iterable(call.result) and len(call.result) == 2, "Return two arrays of rows.")
+    training, honest = call.result
+    call.require(len(training) == n // 2, "The training rows come first, and there are n // 2.")
+    hint = "Every row from 0 to n - 1 belongs to exactly one of the two parts."
+    call.require(sorted([*training, *honest]) == list(range(n)), hint)
+
+
+def test_honest_split_follows_rng():
+    first, again, other = (Call(honest_split, 40, default_rng(seed)) for seed in (1, 1, 2))
+    again.require(again.result is not None, "Return two arrays of rows.")
+    again.gives(first.result, "The same seed must give the same split. Draw from `rng` alone.")
+    hint = "Another seed gave the same split. Files are often sorted, so choose the rows at random."
+    other.require(set(other.result[0]) != set(first.result[0]), hint)
+
+
+@given(st.integers(2, 30), seeds)
+def test_subsample_holds_half_of_the_rows_once(n, seed):
+    rows = 100 + np.arange(n)
+    call = Call(subsample, rows, default_rng(seed))
+    call.require(np.shape(call.result) == (n // 2,), "Return an array of len(rows) // 2 rows.")
+    call.require(set(call.result) <= set(rows), "Return entries of `rows`, not their positions.")
+    hint = "A row came twice. The theory needs draws without replacement, unlike the bootstrap."
+    call.require(len(set(call.result)) == n // 2, hint)
+
+
+def test_tree_prediction_is_the_share_in_the_leaf():
+    hint = "Find the rows whose leaf is the point's leaf, and divide by the number of those rows."
+    Call(tree_prediction, by_tens, X, IN_CLASS, np.array([7.0])).gives(1 / 2, hint)
+    Call(tree_prediction, by_tens, X, IN_CLASS, np.array([11.0])).gives(1 / 3, hint)
+
+
+def test_tree_prediction_knows_nothing_in_an_empty_leaf():
+    hint = "No row shares this leaf. That is no evidence for a probability of 0: return np.nan."
+    Call(tree_prediction, by_tens, X, IN_CLASS, np.array([25.0])).gives(np.nan, hint)
+
+
+def test_forest_prediction_is_the_mean():
+    hint = "Every tree counts the same, also one that predicts 0."
+    Call(forest_prediction, np.array([0.0, 0.2, 1.0])).gives(0.4, hint)
+
+
+def test_forest_prediction_leaves_out_empty_leaves():
+    hint = "A tree with NaN counts neither in the sum nor in the number of trees."
+    Call(forest_prediction, np.array([0.5, np.nan, 1.0])).gives(0.75, hint)
+    Call(forest_prediction, np.array([np.nan])).gives(np.nan, "With no tree left, return np.nan.")
+
+
+def test_honest_prediction_grows_each_tree_on_its_own_subsample():
+    in_class = np.arange(N_ROWS) % 3 == 0
+    call, seen = watched_forest(in_class, seed=0)
+    call.require(len(seen) == N_TREES, f"Call `grow` once for each tree, not {len(seen)} times.")
+    hint = "Each tree grows on half of the training rows: here on 5 of 10."
+    call.require(all(len(rows) == 5 for rows in seen), hint)
+    hint = "Give `grow` the same rows of X and of in_class."
+    call.require(all(in_class[i] == rows[i] for rows in seen for i in rows), hint)
+    hint = "All trees grew on the same rows. Draw a new subsample for each, from `rng`."
+    call.require(any(set(rows) != set(seen[0]) for rows in seen), hint)
+
+
+def test_honest_prediction_splits_the_sample_once():
+    call, seen = watched_forest(np.arange(N_ROWS) % 3 == 0, seed=0)
+    n_seen = len(set().union(*seen))
+    hint = (
+        f"Together the trees saw {n_seen} rows, but there are 10 training rows. "
+        "Split the sample once, before the first tree."
+    )
+    call.require(n_seen == 10, hint)
+
+
+@given(st.lists(st.booleans(), min_size=N_ROWS, max_size=N_ROWS).map(np.array), seeds)
+def test_honest_prediction_uses_the_outcomes_that_no_tree_saw(in_class, seed):
+    call, seen = watched_forest(in_class, seed)
+    unseen = [in_class[i] for i in range(1, N_ROWS) if not any(i in rows for rows in seen)]
+    call.require(unseen, "The trees saw every row. Keep the honest rows away from `grow`.")
+    hint = "Fill the leaves with all the honest rows, and with no row that may place a split."
+    call.gives(sum(unseen) / len(unseen), hint)

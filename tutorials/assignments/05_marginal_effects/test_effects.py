@@ -1,0 +1,96 @@
+"""Checks for assignment 5. Run them with `pytest`."""
+
+import numpy as np
+from checking import Call
+from effects import continuous_effect, discrete_effect, effect_at_mean, mean_effect, moved
+from hypothesis import given
+from hypothesis import strategies as st
+
+X = np.array([[4.0, 0.0], [0.0, 0.0], [2.0, 3.0]])  # covariate 0 has mean 2 and sigma 2
+COUNTS = np.array([[0.0, 3.0], [2.0, 0.0], [4.0, 1.0], [4.0, 1.0]])  # covariate 1 is 0, 1 or 3
+samples = st.lists(st.integers(0, 8), min_size=2, max_size=6, unique=True).map(
+    lambda values: np.array([[1.0, value] for value in values])
+)
+omegas = st.sampled_from([0.1, 0.5, 2.0])
+
+
+def two_classes(p):
+    return np.array([p, 1 - p])
+
+
+def linear(w):
+    return two_classes(w[0] / 10 + w[1] / 20)
+
+
+def square(w):
+    return two_classes(w[0] * w[1] ** 2 / 40)
+
+
+def cubic(w):
+    return two_classes(w[0] ** 3 / 100)
+
+
+def product(w):
+    return two_classes(w[0] * w[1] / 20)
+
+
+def test_moved_changes_one_covariate():
+    hint = "Return the whole point, with only entry j changed."
+    Call(moved, np.array([1.0, 2.0, 3.0]), 1, 0.5).gives([1, 0.5, 3], hint)
+
+
+def test_discrete_effect_compares_the_values_on_either_side():
+    hint = (
+        "Subtract the prediction at the lower value from that at the upper. Move covariate j only."
+    )
+    Call(discrete_effect, square, COUNTS, np.array([4, 0.4]), 1).gives([0.1, -0.1], hint)
+
+
+def test_discrete_effect_of_an_observed_value_goes_up():
+    hint = "Rounding a whole number down and up compares it with itself. Go to the next value up."
+    Call(discrete_effect, square, COUNTS, np.array([2.0, 0]), 1).gives([0.05, -0.05], hint)
+
+
+def test_discrete_effect_uses_observed_values():
+    hint = "The value after 1 is 3 in this sample. Take the whole change, and divide by nothing."
+    Call(discrete_effect, square, COUNTS, np.array([4.0, 1]), 1).gives([0.8, -0.8], hint)
+
+
+def test_discrete_effect_of_the_highest_value_comes_from_below():
+    hint = "Nothing lies above the highest value. Compare it with the one before it."
+    Call(discrete_effect, square, COUNTS, np.array([4.0, 3]), 1).gives([0.8, -0.8], hint)
+
+
+def test_continuous_effect_is_a_slope():
+    hint = "Divide the change by the whole distance between the two ends, which lie on both sides."
+    Call(continuous_effect, linear, X, np.array([2.0, 1]), 0, 0.25).gives([0.1, -0.1], hint)
+
+
+def test_continuous_effect_steps_in_standard_deviations():
+    hint = "The ends should be 1 and 3 here. Is sigma that of column j alone, and with n - 1?"
+    Call(continuous_effect, cubic, X, np.array([2.0, 1]), 0, 0.5).gives([0.13, -0.13], hint)
+
+
+@given(samples, omegas)
+def test_continuous_effect_of_a_line_is_the_same_everywhere(sample, omega):
+    hint = "A line has one slope. If an end stops at the edge, divide by the width that remains."
+    for point in sample:
+        Call(continuous_effect, linear, sample, point, 1, omega).gives([0.05, -0.05], hint)
+
+
+def test_continuous_effect_stays_in_the_observed_range():
+    hint = "A forest is flat beyond the data. Keep both ends within the range of column j."
+    Call(continuous_effect, cubic, X, np.array([4.0, 1]), 0, 0.5).gives([0.37, -0.37], hint)
+    Call(continuous_effect, cubic, X, np.array([0.0, 1]), 0, 0.5).gives([0.01, -0.01], hint)
+
+
+def test_effect_at_mean_is_taken_at_one_point():
+    hint = "First take the mean of each column. Then take one effect, at that point."
+    Call(effect_at_mean, cubic, X, 0, 0.5).gives([0.13, -0.13], hint)
+    Call(effect_at_mean, product, X, 0, 0.5).gives([0.05, -0.05], hint)
+
+
+def test_mean_effect_is_taken_at_every_row():
+    hint = "First take the effect at each row. Then average over the rows, class by class."
+    Call(mean_effect, cubic, X, 0, 0.5).gives([0.17, -0.17], hint)
+    Call(mean_effect, product, X, 1, 0.5).gives([0.1, -0.1], hint)
