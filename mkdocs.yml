@@ -95,6 +95,7 @@ nav:
       - reference/plotting.md
       - reference/data.md
       - reference/competitors.md
+      - reference/conformance.md
       - The method:
           - reference/split-criterion.md
           - reference/tree.md
