@@ -79,8 +79,10 @@ class AuditReport:
         return "\n\n".join(["\n".join(rows), *listed, self._of_readings(), self._verdict()])
 
     def _of_readings(self) -> str:
-        if not self.n_splits:
+        if not self.n_best:
             return "No split was scored. That takes each tree's rows, in subsamples."
+        if not self.n_splits:
+            return "No split was scored, because the trees have no allowed split."
         counts = ", ".join(f'{n} under "{reading}"' for reading, n in self.n_best.items())
         names = ", ".join(f'"{reading}"' for reading in self.readings) or "none"
         return (

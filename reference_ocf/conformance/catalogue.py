@@ -43,6 +43,10 @@ FOR_EFFECTS: dict[str, Json] = {
     "few-fractions": {"sorts": ["pair", "halves"], "summary": "mean"},
     "named-discrete": {"sorts": ["eleven", "gaps"], "discrete": [0], "summary": "mean"},
     "none-discrete": {"sorts": ["gaps", "ordered"], "discrete": [], "summary": "mean"},
+    "commonest-levels-tie": {
+        "sorts": ["unordered-3", "smooth"],
+        "effect_points": [[2, 0.5], [1, -0.5], [2, 0], [1, 0.25], [0, 1]],
+    },
     "many-levels-and-one": {"sorts": ["ordered-12", "unordered-1", "unordered-4"]},
 }
 

@@ -21,6 +21,8 @@ ROUNDED_TIES = {
 }
 # Here the best split beats an earlier one by only 4e-7.
 NEAR_TIE = "011001110000110100101110000000010110010000101000010001110111"
+# With cuts possible only after rows 37 and 41, the later one wins by 2e-8.
+NEARER_TIE = "1" * 18 + "0" * 19 + "1100" + "1" * 38 + "0" * 41
 
 
 def corner_cases(stage: str) -> list[Case]:
@@ -97,7 +99,9 @@ def _splits() -> Iterator[Case]:
                 f"tie-after-rounding-{criterion}-{i}", _sample(classes), criterion=criterion
             )
     yield _split("near-tie", _sample(NEAR_TIE), alpha=0.2)
+    yield _split("nearer-tie", _sample(NEARER_TIE, [1] * 37 + [2] * 4 + [3] * 79))
     yield _split("huge-values", _sample("01", [1e308, 1.5e308]))
+    yield _split("huge-gap", _sample("01", [-1.5e308, 1e308]))
     yield replace(_split("neighbouring-doubles", _sample("001", NEIGHBOURS)), tolerance=0)
 
 
@@ -115,7 +119,8 @@ def _trees() -> Iterator[Case]:
     yield _tree("depth-one", _sample("01010101"), max_depth=1)
     yield _tree("identical-rows", _sample("0101", [5, 5, 5, 5]))
     yield _tree("gain-comes-later", _sample("0110", [0, 0, 1, 1], [0, 1, 0, 1]))
-    yield replace(_tree("neighbouring-doubles", _sample("101", NEIGHBOURS)), tolerance=0)
+    on_a_row = _sample("0100", [0, *NEIGHBOURS])  # the root's threshold is the second row's value
+    yield replace(_tree("neighbouring-doubles", on_a_row, criterion="weighted"), tolerance=0)
 
 
 def _stump(threshold: float) -> Json:
@@ -147,3 +152,8 @@ def _given_trees(stage: str) -> Iterator[Case]:
         for rule in ("skip", "zero"):
             given = model | {"trees": trees, "empty_leaf": rule} | asked[stage]
             yield Case(stage, f"{name}-{rule}", given, getattr(reference.Model(given), stage)())
+    if stage == "effects":
+        given = model | {"trees": [[_stump(1.5), _stump(8.5)]] * 2, "empty_leaf": "zero"}
+        given |= asked[stage] | {"summary": "each", "normalize": False}
+        given |= {"effect_points": [[-3], [0.5], [9.5], [12]]}
+        yield Case(stage, "points-beyond-the-range", given, reference.Model(given).effects())

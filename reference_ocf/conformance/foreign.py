@@ -51,6 +51,7 @@ def read_forest(source: Mapping[str, Any] | Place) -> Json:
         raise ValueError("trees must hold a list of trees for each class: trees[class][tree].")
     given["y"] = _positions("y", given["y"], given.setdefault("n_classes", len(trees)), "classes")
     _read_tables(given)
+    _check_levels(given)
     _read_rows(given)
     _check_settings(given)
     return given
@@ -101,6 +102,17 @@ def _read_tables(given: Json) -> None:
         if any(has_levels):
             _positions(name, table[:, has_levels].ravel(), 10_000, "levels")
         given[name] = (table.astype("f4") if flag("float32", given["float32"]) else table).tolist()
+
+
+def _check_levels(given: Json) -> None:
+    """The estimator drops a level without rows, which would shift the trees' columns."""
+    for j, kind in enumerate(given["kinds"]):
+        levels = {int(row[j]) for row in given["X"]} if kind == "unordered" else {0}
+        if unused := set(range(max(levels))) - levels:
+            raise ValueError(
+                f"Covariate {j} is unordered, but X has no row at level {min(unused)}. Number its "
+                "levels from 0, with no gap."
+            )
 
 
 def _read_rows(given: Json) -> None:

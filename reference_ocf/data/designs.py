@@ -71,7 +71,7 @@ def thresholds(design: int) -> FloatArray:
 
 
 def true_probabilities(design: int, X: ArrayLike) -> FloatArray:
-    """Choice probabilities of shape (n, 3), equation (2.6).
+    """Choice probabilities (2.3) of shape (n, 3), by equation (2.6).
 
     p_m(w) = F(zeta_m - g(w)) - F(zeta_(m-1) - g(w))
     """

@@ -1,0 +1,52 @@
+"""A short record of every fixed case. `python -m tests.conformance.fingerprints` rewrites it.
+
+The answers in the record are the example program's, not the package's. If a case that was already
+there has to change, so must the version of the specification.
+"""
+
+import hashlib
+import json
+import math
+from pathlib import Path
+
+from reference_ocf.conformance import example
+from reference_ocf.conformance.case import STAGES
+from reference_ocf.conformance.catalogue import fixed_cases
+from tests.support import nested
+
+RECORD = Path(__file__).with_name("fingerprints.txt")
+
+
+def entries(value):
+    """Every number, key and null in an answer, in an order that node numbers do not affect."""
+    if isinstance(value, dict):
+        value = nested(value)
+    if isinstance(value, list | tuple):
+        return [entry for part in value for entry in entries(part)]
+    return [value]
+
+
+def fingerprint(case, answer):
+    """A hash of all that is exact, and a weighted sum of the answer's numbers.
+
+    The sum moves if any number does, and yet forgives the last digits, as a hash would not.
+    """
+    found = entries([answer[field] for field in case.expected])
+    layout = [entry if entry is None or isinstance(entry, str) else 0 for entry in found]
+    exact = json.dumps([case.request, case.tolerance, layout], sort_keys=True)
+    numbers = [math.asinh(entry) for entry in found if isinstance(entry, int | float)]
+    total = math.fsum(math.sin(i) * number for i, number in enumerate(numbers, 1))
+    return hashlib.sha256(exact.encode()).hexdigest()[:8], total
+
+
+def recorded(stage):
+    rows = (line.split() for line in RECORD.read_text().splitlines())
+    return {name: (exact, float(total)) for of, name, exact, total in rows if of == stage}
+
+
+if __name__ == "__main__":
+    with RECORD.open("w") as file:
+        for stage in STAGES:
+            for case in fixed_cases(stage):
+                exact, total = fingerprint(case, example.solve(case.request))
+                print(stage, case.name, exact, round(total, 11), file=file)
