@@ -59,7 +59,7 @@ def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
         from distributed import Client
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(
-            "--scheduler needs Dask. Install it with: pip install 'reference-ocf[cluster]'"
+            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from error
     try:
         client = Client(scheduler)  # type: ignore[no-untyped-call]

@@ -104,5 +104,5 @@ assert main([*command, "--jobs", "1", "--estimators", "OCF_A"]) == 0
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
-    assert "reference-ocf[paper]" in done.stderr
-    assert "reference-ocf[cluster]" in done.stderr
+    assert "pip install scikit-learn statsmodels" in done.stderr
+    assert "dask[distributed]" in done.stderr

@@ -6,7 +6,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"The competitors need scikit-learn and statsmodels ({error}). "
-        "Install them with: pip install 'reference-ocf[paper]'"
+        "Install them with: pip install scikit-learn statsmodels"
     ) from error
 
 __all__ = ["MultinomialLearner", "OrderedLearner", "OrderedLogit"]
