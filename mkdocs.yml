@@ -86,6 +86,7 @@ nav:
       - specification.md
       - validate.md
   - Measurements:
+      - replication.md
       - speed.md
   - Reference:
       - Overview: reference/index.md

@@ -1,5 +1,6 @@
-"""Names for the kinds of array that the package passes around, and two ways to index them."""
+"""Names for the kinds of array that the package passes around, and ways to index and add."""
 
+from functools import reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,3 +31,21 @@ def ranges(starts: IntArray, sizes: IntArray) -> IntArray:
     """
     earlier = np.cumsum(sizes) - sizes
     return np.asarray(np.repeat(starts - earlier, sizes) + np.arange(sizes.sum()))
+
+
+def sum_in_order(rows: FloatArray) -> FloatArray:
+    """Adding row after row. numpy's own order of adding, and so its last digit, varies with shape.
+
+    >>> sum_in_order(np.array([[1.0, 2.0], [10.0, 20.0]]))
+    array([11., 22.])
+    """
+    return np.asarray(reduce(np.add, rows))
+
+
+def sorted_sum(x: FloatArray) -> float:
+    """Adding from the lowest up, so that the order in which the numbers come changes no digit.
+
+    >>> sorted_sum(np.array([0.3, 0.2, 0.1])) == 0.1 + 0.2 + 0.3 != 0.3 + 0.2 + 0.1
+    True
+    """
+    return float(np.cumsum(np.sort(x))[-1])

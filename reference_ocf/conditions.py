@@ -98,14 +98,19 @@ def regular_leaves(settings: ForestSettings, leaf_sizes: IntArray) -> Condition:
     tree = settings.tree
     d = tree.min_samples_leaf
     n_regular = int(np.sum((d <= leaf_sizes) & (leaf_sizes <= 2 * d - 1)))
+    asked = f"d = {d} to {2 * d - 1}" if d > 1 else "exactly d = 1"
     finding = (
-        f"{n_regular / len(leaf_sizes):.1%} of the leaves hold d = {d} to {2 * d - 1} of the rows "
+        f"{n_regular / len(leaf_sizes):.1%} of the leaves hold {asked} of the rows "
         f"that grew them; sizes run from {leaf_sizes.min()} to {leaf_sizes.max()}."
     )
     advice = "A node that is pure, or has no allowed split, stays a leaf whatever its size."
-    if tree.min_samples_split > 2 * d or tree.max_depth is not None:
-        half = (tree.min_samples_split + 1) // 2
-        advice = f"To come closer, set min_samples_leaf={max(d, half)} and max_depth=None. {advice}"
+    changes = []
+    if tree.min_samples_split > 2 * d:
+        changes.append(f"min_samples_leaf={(tree.min_samples_split + 1) // 2}")
+    if tree.max_depth is not None:
+        changes.append("max_depth=None")
+    if changes:
+        advice = f"To come closer, set {' and '.join(changes)}. {advice}"
     else:
         advice = f"A larger min_samples_leaf or max_features comes closer. {advice}"
     return _judge(LEAF_SIZE, n_regular == len(leaf_sizes), finding, advice)

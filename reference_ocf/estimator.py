@@ -173,6 +173,8 @@ class OrderedCorrelationForest(Classifier):
         best = np.argmax(self.predict_proba(X), axis=1)
         truth = class_positions(y, self.classes_, strict=False)
         sample_checks.check_same_rows(X, y, len(best), len(truth))
+        if np.all(truth < 0):
+            class_positions(y, self.classes_)  # raises: these are labels of some other kind
         return float(np.mean(best == truth))
 
     def predict_interval(self, X: Any, level: float = 0.95) -> pd.DataFrame:
@@ -235,13 +237,15 @@ class OrderedCorrelationForest(Classifier):
             those with two values, or with at most 10 whole ones. Categoricals always do.
         bandwidth
             The omega of (3.10): a continuous covariate moves this many standard deviations
-            each way.
+            each way. If its values repeat, it moves at least the usual gap between them.
         level
             Of the confidence intervals.
         normalize
             Compare normalised probabilities, so that effects sum to zero over the classes.
         """
         ensemble, encoding = self._fitted(), self.encoding_
+        if isinstance(X, str):
+            raise ValueError(f"X takes rows of covariates. Did you mean summary={X!r}?")
         summary = settings.one_of("summary", summary, list(TITLES))
         bandwidth = settings.between("bandwidth", bandwidth, "(0, inf)")
         level = settings.between("level", level, "(0, 1)")

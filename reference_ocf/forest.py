@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray, gather
-from reference_ocf.routing import Trees, find_leaves
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, gather, sum_in_order
+from reference_ocf.routing import Trees, find_leaves, group_by_leaf
 
 EmptyLeaf = Literal["skip", "zero"]
 
@@ -84,10 +84,7 @@ def fill_leaves(
         Which of them each tree receives.
     """
     leaves = find_leaves(trees, X, rows)
-    # Sorting small numbers is quicker, so count the leaves from each tree's own root.
-    in_tree = leaves - trees.roots[:, None]
-    by_leaf = np.argsort(in_tree.astype(np.min_scalar_type(in_tree.max())), kind="stable")
-    members = np.take_along_axis(rows, by_leaf, axis=1).ravel().astype(np.min_scalar_type(len(X)))
+    members = group_by_leaf(rows, leaves).astype(np.min_scalar_type(len(X)))
     size = np.bincount(leaves.ravel(), minlength=trees.n_nodes).astype(np.int32)
     count = np.bincount(leaves[in_class[rows]], minlength=trees.n_nodes).astype(np.int32)
     return Forest(trees, in_class, members, size, count, empty_leaf)
@@ -112,8 +109,7 @@ def forest_prediction(forest: Forest, leaves: IntArray) -> FloatArray:
     leaves : (n_trees, n_points)
         L_mb(w), from `Forest.leaves_of`.
     """
-    # Python's sum adds tree after tree, so that no digit depends on how many points come along.
-    total = sum(gather(forest.leaf_prediction, leaves))
+    total = sum_in_order(gather(forest.leaf_prediction, leaves))
     n_trees = trees_used(forest, leaves)
     return np.where(n_trees > 0, total / np.maximum(n_trees, 1), forest.in_class.mean())
 
@@ -125,5 +121,5 @@ def normalize(probabilities: FloatArray, class_shares: FloatArray) -> FloatArray
     array([[0.25, 0.75],
            [0.4 , 0.6 ]])
     """
-    total = sum(probabilities.T, np.zeros(len(probabilities)))[:, None]
+    total = sum_in_order(probabilities.T)[:, None]
     return np.where(total > 0, probabilities / np.where(total > 0, total, 1), class_shares)

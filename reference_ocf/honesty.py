@@ -39,4 +39,5 @@ def adaptive_forest(
     trees: Trees, X: FloatArray, in_class: BoolArray, subsamples: IntArray
 ) -> Forest:
     """Fill each tree with the subsample that grew it. No leaf can be empty."""
-    return fill_leaves(trees, X, in_class, subsamples, "zero")
+    # With no leaf empty the two rules agree, and this one need not look.
+    return fill_leaves(trees, X, in_class, subsamples, empty_leaf="zero")

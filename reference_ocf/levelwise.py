@@ -85,6 +85,15 @@ def pack(high: IntArray, low: IntArray, n_bits: int) -> IntArray:
     return high << n_bits | low
 
 
+def rank_in(packed: IntArray, n_rows: int) -> IntArray:
+    """Unpacking: the rank, which lies between the segment and the flags.
+
+    >>> rank_in(np.array([0b1_101_01]), n_rows=6)
+    array([5])
+    """
+    return (packed >> FLAG_BITS) % (1 << n_rows.bit_length())
+
+
 def count_both_sides(
     flags: IntArray, edges: IntArray, segment: IntArray, at: IntArray
 ) -> tuple[IntArray, IntArray]:
@@ -182,7 +191,7 @@ def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
     tolerance = tie_tolerance(level.n[node], settings.criterion)
     best = first_minimum(scores, cuts_in_node[node], tolerance)
 
-    low, high = (packed[[at[best], at[best] + 1]] >> FLAG_BITS) % 2 ** n_rows.bit_length()
+    low, high = rank_in(packed[at[best]], n_rows), rank_in(packed[at[best] + 1], n_rows)
     return Cuts(node, gather(candidates, segment[best]), low, high, n_left[best], in_left[best])
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.arrays import FloatArray, IntArray, sorted_sum
 from reference_ocf.forest import Forest
 from reference_ocf.weights import forest_weights, summed_weights
 
@@ -55,8 +55,36 @@ def level_step(
     return Step(moved(points, columns, first), moved(points, columns, level), np.ones(len(points)))
 
 
+def step_reach(x: FloatArray, bandwidth: float) -> float:
+    """How far equation (3.10) moves a covariate with the sample values `x`: omega * sigma_j.
+
+    A departure: where values repeat, as years of schooling do, the reach is at least the usual
+    gap between them. Trees cut halfway between values, so a short step would cross no cut.
+
+    >>> step_reach(np.array([0.0, 2.0, 4.0]), bandwidth=0.1)
+    0.2
+    >>> step_reach(np.array([0.0, 2.0, 4.0, 0.0, 2.0, 4.0]), bandwidth=0.1)
+    2.0
+    """
+    sigma = np.sqrt(sorted_sum((x - sample_mean(x)) ** 2) / (len(x) - 1))
+    values = np.unique(x)
+    gap = np.median(np.diff(values)) if 2 * len(values) <= len(x) else 0.0
+    return float(max(bandwidth * sigma, gap))
+
+
+def sample_mean(x: FloatArray) -> float:
+    """The mean, to the same last digit in any order of the rows, and never outside their range.
+
+    That digit decides on which side of a value or a cut the mean falls.
+
+    >>> sample_mean(np.array([0.1, 0.1, 0.1])), (0.1 + 0.1 + 0.1) / 3
+    (0.1, 0.10000000000000002)
+    """
+    return float(np.clip(sorted_sum(x) / len(x), x.min(), x.max()))
+
+
 def continuous_step(points: FloatArray, j: int, reach: float, low: float, high: float) -> Step:
-    """The two points of equation (3.10): w_j -+ reach, where `reach` is omega * sigma_j.
+    """The two points of equation (3.10): w_j -+ reach, with `reach` from `step_reach`.
 
     Trees are flat beyond the observed range, from `low` to `high`. So both points stay inside it
     and the width is what remains. A w_j out of reach of the range is taken to its nearer end.

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.outcome import class_positions, encode_outcome
 
+MOST_OVER_ONE = 2  # a learner without bounds can stray a little outside [0, 1]
+
 
 def mean_squared_error(
     truth: ArrayLike, predicted: ArrayLike, classes: ArrayLike | None = None
@@ -72,6 +74,7 @@ def rps_scorer(model: Any, X: Any, y: ArrayLike) -> float:
 
 def _errors(truth: ArrayLike, predicted: ArrayLike, classes: ArrayLike | None) -> FloatArray:
     """True minus predicted probabilities, as (n_rows, n_classes)."""
+    _check_same_columns(truth, predicted)
     predicted = _probabilities(predicted, "predicted")
     if np.ndim(truth) == 2 and np.shape(truth)[1] > 1:
         truth = _probabilities(truth, "truth")
@@ -93,6 +96,15 @@ def _errors(truth: ArrayLike, predicted: ArrayLike, classes: ArrayLike | None) -
     return truth - predicted
 
 
+def _check_same_columns(truth: Any, predicted: Any) -> None:
+    ours, theirs = (list(getattr(table, "columns", [])) for table in (truth, predicted))
+    if ours != theirs and set(ours) == set(theirs):
+        raise ValueError(
+            "truth and predicted have their classes in different orders. "
+            "Put the columns of both in the order of model.classes_."
+        )
+
+
 def _probabilities(values: ArrayLike, name: str) -> FloatArray:
     if np.ndim(values) != 2 or np.shape(values)[0] < 1 or np.shape(values)[1] < 2:
         raise ValueError(
@@ -103,4 +115,6 @@ def _probabilities(values: ArrayLike, name: str) -> FloatArray:
     if not np.isfinite(matrix).all():
         row = np.argmin(np.isfinite(matrix).all(axis=1))
         raise ValueError(f"{name} is missing or infinite in row {row}. Drop or mend that row.")
+    if matrix.max() > MOST_OVER_ONE:
+        raise ValueError(f"{name} holds {matrix.max():g}. Give probabilities, not per cents.")
     return matrix

@@ -130,6 +130,19 @@ def find_leaves(trees: Trees, X: FloatArray, rows: IntArray | None = None) -> In
     return leaves
 
 
+def group_by_leaf(rows: IntArray, leaves: IntArray) -> IntArray:
+    """Each tree's rows in the order of their leaves, end to end. Both are (n_trees, n_rows).
+
+    Sorting small numbers: counted within its tree, a leaf fits in 16 bits, which sort far faster.
+
+    >>> group_by_leaf(np.array([[7, 8, 9], [7, 8, 9]]), leaves=np.array([[2, 1, 2], [5, 5, 4]]))
+    array([8, 7, 9, 9, 7, 8])
+    """
+    in_tree = leaves - leaves.min(axis=1, keepdims=True)
+    by_leaf = np.argsort(in_tree.astype(np.min_scalar_type(in_tree.max())), kind="stable")
+    return np.take_along_axis(rows, by_leaf, axis=1).ravel()
+
+
 def walls(trees: Trees, j: int) -> tuple[FloatArray, FloatArray]:
     """Every node is a box. These are its two walls along covariate j: low < w_j <= high.
 

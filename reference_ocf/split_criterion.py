@@ -4,7 +4,8 @@ The forest of class m estimates p_m = mu_m - mu_(m-1), where mu_m = P(Y <= m). T
 difference depends on how the errors of its two parts move together (3.1), so the rule scores a
 node by both mean squared errors and by their error correlation (3.2).
 
-Everywhere, `y` holds the classes of the rows in one node, as consecutive whole numbers.
+Everywhere, `y` holds the classes of the rows in one node, as consecutive whole numbers. The
+examples count them from 1, as the paper does. A fitted model counts them from 0.
 """
 
 from typing import Literal

@@ -100,14 +100,18 @@ def allowed_splits(
     order = np.argsort(x)
     x, y = x[order], y[order]
 
-    # Column i counts the rows up to and including row i: all, in class m, and below it.
-    running = np.cumsum([np.ones_like(y), y == m, y < m], axis=1)
-    left = running[:, :-1]
-    right = running[:, -1:] - left
-    scores = criterion_from_counts(left[0], left[1], left[2], settings.criterion)
-    scores += criterion_from_counts(right[0], right[1], right[2], settings.criterion)
+    def on_each_side(is_counted: BoolArray) -> tuple[IntArray, IntArray]:
+        on_left = np.cumsum(is_counted, dtype=np.intp)[:-1]
+        return on_left, np.count_nonzero(is_counted) - on_left
 
-    allowed = (x[:-1] < x[1:]) & settings.allows(left[0], right[0])
+    # Entry i is about the cut after row i, and its score is `split_score(y[:i+1], y[i+1:], m)`.
+    n_left, n_right = on_each_side(np.ones(len(y), bool))
+    in_class_left, in_class_right = on_each_side(y == m)
+    below_left, below_right = on_each_side(y < m)
+    scores = criterion_from_counts(n_left, in_class_left, below_left, settings.criterion)
+    scores += criterion_from_counts(n_right, in_class_right, below_right, settings.criterion)
+
+    allowed = (x[:-1] < x[1:]) & settings.allows(n_left, n_right)
     return midpoint(x[:-1], x[1:])[allowed], scores[allowed]
 
 
@@ -142,18 +146,19 @@ def grow_tree(X: FloatArray, y: IntArray, m: int, settings: TreeSettings, key: K
     nodes: list[tuple[int, int, int, float]] = []
     waiting = deque([(X, y, 0, randomness.draw(key, randomness.ROOT))])
     while waiting:
-        X, y, depth, key = waiting.popleft()
+        X_node, y_node, depth, node_key = waiting.popleft()
         split = None
-        if settings.may_split(np.array(len(y)), np.sum(y == m), depth):
-            split = best_split(X, y, m, settings.candidates(key, X.shape[1]), settings)
+        if settings.may_split(np.array(len(y_node)), np.sum(y_node == m), depth):
+            candidates = settings.candidates(node_key, X.shape[1])
+            split = best_split(X_node, y_node, m, candidates, settings)
         if split is None:
             nodes.append((LEAF, LEAF, LEAF, 0.0))
             continue
-        left = len(nodes) + len(waiting) + 1
+        left = len(nodes) + len(waiting) + 1  # the children queue behind every waiting node
         nodes.append((left, left + 1, split.feature, split.threshold))
-        goes_left = X[:, split.feature] <= split.threshold
+        goes_left = X_node[:, split.feature] <= split.threshold
         for side, rows in (randomness.LEFT, goes_left), (randomness.RIGHT, ~goes_left):
-            waiting.append((X[rows], y[rows], depth + 1, randomness.draw(key, side)))
+            waiting.append((X_node[rows], y_node[rows], depth + 1, randomness.draw(node_key, side)))
     return Tree(*(np.array(column) for column in zip(*nodes, strict=True)))
 
 

@@ -16,10 +16,13 @@ def share_out(forest: Forest, leaves: IntArray, amounts: float | FloatArray) -> 
 
     Grouping by leaf: only the rows that receive something are ever touched.
 
-    >>> members, size = np.array([0, 2, 1, 2]), np.array([2, 1, 1])  # leaves {0, 2}, {1}, {2}
-    >>> forest = Forest(None, np.zeros(3, bool), members, size, None, "skip")
-    >>> share_out(forest, leaves=np.array([0, 2]), amounts=0.5)
-    array([0.25, 0.  , 0.75])
+    >>> from reference_ocf.honesty import honest_forest
+    >>> from reference_ocf.routing import Tree, Trees
+    >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
+    >>> X = np.array([[0.0], [1.0], [0.0]])  # rows 0 and 2 fall in leaf 1, and row 1 in leaf 2
+    >>> forest = honest_forest(Trees.of([stump]), X, in_class=np.ones(3, bool))
+    >>> share_out(forest, leaves=np.array([1, 2]), amounts=0.5)
+    array([0.25, 0.5 , 0.25])
     """
     size = forest.leaf_size[leaves]
     rows = gather(forest.members, ranges(forest.leaf_start[leaves], size))

@@ -283,3 +283,23 @@ def test_the_module_runs_in_a_terminal_that_knows_only_ascii(table, tmp_path):
     done = subprocess.run([*command, "--trees", "20"], env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
     assert rb"\xe2ge" in done.stdout
+
+
+def test_ordered_makes_a_number_move_from_value_to_value(run, table):
+    status, out, _ = run(table.assign(age=table["age"] // 4), *BASE, "--ordered", "age")
+    assert status == 0
+    assert re.search(r"age\s+ordered", out)
+    assert "dY/dX" not in out
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--covariates", "age", "--ordered", "@size=small,large"], "--covariates does not"),
+        (["--ordered", "mood=low,mid,high"], "is the outcome"),
+    ],
+)
+def test_ordered_must_name_a_covariate(run, table, no_fit, options, message):
+    status, _, err = run(table, *BASE, *options)
+    assert status == 2
+    assert message in err

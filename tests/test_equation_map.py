@@ -53,6 +53,14 @@ def test_the_tests_exist(row):
 
 @every_row
 def test_the_link_leads_to_the_equations_heading_in_a_notebook(row):
-    notebook, anchor = re.fullmatch(r"\[.+\]\((tutorials/\w+)\.md#([\w-]+)\)", row[0]).groups()
+    notebook, anchor = re.fullmatch(r"\[.+\]\(\.\./(.+)\.ipynb#([\w-]+)\)", row[0]).groups()
     headings = [h for h in sections(ROOT / f"{notebook}.ipynb") if h.startswith(f"{name_of(row)}:")]
     assert [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings] == [anchor]
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
+def test_a_pages_links_work_in_the_repository_too(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

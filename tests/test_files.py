@@ -124,6 +124,9 @@ def test_the_decimal_mark_comes_from_the_file_or_the_option(read, content, optio
         ("a,b\n1,1\n\n2,2\nten,3\n", {}, r"'a' holds numbers, but also 'ten' \(first in row 5\)"),
         ("a,b\n1,1\n2,1\nx,1\nx,1\nx,1\n", {}, "'a' holds numbers, but also 'x'"),
         ("a,b\n" + "".join(f"{n},1\n({n}),1\n{n}-,1\n" for n in range(11)), {}, "holds numbers"),
+        ("a,b\n12%,1\n15,1\n", {}, "mixes units: '12%', '15'"),
+        ("a,b\n$12,1\n€15,1\n", {}, "mixes units"),
+        ("Survey, 2020\ny,x\nlow,1\nmid,2\n", {}, "header option"),
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {}, "Row 3.*2 cells.*has 3"),
         ("a,b\n1,2\n3,4,5\n6,7\n", {}, "Row 3.*3 cells.*has 2"),
         ('a,b\n1,"x\n2,y\n', {}, "Row 2 has a quotation mark"),
@@ -263,6 +266,37 @@ def test_a_partly_labelled_stata_variable_stays_numeric_and_is_announced(stata):
     assert list(age.cat.categories) == ["30", "41", "refused"]
 
 
-def test_stata_values_that_share_a_label_are_refused(stata):
-    with pytest.raises(ValueError, match="twice are not unique"):
-        read_table(stata, columns=["twice"])
+def test_stata_values_that_share_a_label_stay_apart(stata):
+    assert read_table(stata, columns=["twice"])["twice"].tolist() == ["same (1)", "same (2)"] * 2
+    kept = read_table(stata, columns=["twice"], missing=[2])["twice"]
+    assert kept.dropna().tolist() == ["same", "same"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "codes", "expected"),
+    [
+        (["9.000", "1.250,50", "99.000", "9", "9,0"], [9, 99], [9000, 1250.5, 99000, None, None]),
+        (["9.999", "1.250,50"], [9999], [None, 1250.5]),
+        (["9.999", "0.5"], [9999], [9.999, 0.5]),
+        (["9.000", "0.5"], [9], [None, 0.5]),
+    ],
+)
+def test_a_missing_code_is_matched_under_the_columns_decimal_mark(read, cells, codes, expected):
+    table = read("a;b\n" + "".join(f"{cell};1\n" for cell in cells), missing=codes)
+    np.testing.assert_array_equal(table["a"], np.array(expected, float))
+
+
+def test_a_missing_code_for_an_unknown_column_is_announced(read):
+    with pytest.warns(UserWarning, match="no column 'agee'"):
+        read(CLEAN, missing=["agee=30"])
+
+
+def test_na_among_numeric_codes_is_missing_even_as_labels(read):
+    column = read("a,b\n1,1\nNA,1\n2,1\n", labels=["a"])["a"]
+    assert column.isna().tolist() == [False, True, False]
+
+
+def test_a_first_column_without_a_name_is_never_lost_in_silence(read):
+    with pytest.warns(UserWarning, match="'101', '102'.*row name"):
+        read("id,age\n101,34,ok\n102,51,late\n")
+    assert read(",age,n\n3.4,34,1\n5.1,51,1\n")["column 1"].tolist() == [3.4, 5.1]

@@ -35,6 +35,13 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     return files
 
 
+def on_page_markdown(markdown: str, **kwargs: object) -> str:
+    """A page links to the files in ../tutorials/, so that it works in the repository too."""
+    if "](../tutorials/" not in markdown:
+        return markdown
+    return NOTEBOOK_LINK.sub(page_link, markdown).replace("](../tutorials/", "](tutorials/")
+
+
 def on_page_content(content: str, **kwargs: object) -> str:
     """Unpack the outputs. In hexadecimal, Markdown has found no emphasis or formula in them."""
     return PACKED_OUTPUT.sub(lambda packed: bytes.fromhex(packed[1]).decode(), content)

@@ -24,7 +24,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         usage="%(prog)s FILE --outcome NAME [options]",
         description="Fit an honest forest to a data file, and print its marginal effects.",
         epilog="A LIST is one argument with commas (low,mid,high), or several arguments "
-        "(no 'yes, often').",
+        "(no 'yes, often'). Join one that starts with a minus sign by =, as in --missing=-9,-8.",
     )
     parser.set_defaults(run=run)
     parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, Stata or xlsx")
@@ -41,8 +41,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         action="append",
         default=[],
         metavar="NAME=LIST",
-        help="the levels of an ordered covariate, from the lowest; NAME alone takes them from "
-        "Stata's value labels; repeat it for each covariate",
+        help="the levels of an ordered covariate, from the lowest; NAME alone goes by value, "
+        "or by Stata's codes; repeat it for each covariate",
     )
     data.add_argument("--drop-missing", action="store_true", help="leave out incomplete rows")
 

@@ -16,9 +16,12 @@ def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]
     covariates = items(arguments.covariates)
     orders = [entry.partition("=")[::2] for entry in arguments.ordered]
     labels = items(arguments.labels) + [name for name, order in orders if order]
+    chosen = [arguments.outcome, *covariates]
+    if covariates and (other := [n for n, _ in orders if folded(n) not in map(folded, chosen)]):
+        raise ValueError(f"--ordered names {other[0]!r}, but --covariates does not. Add it there.")
     table = read_table(
         arguments.file,
-        columns=[arguments.outcome, *covariates] if covariates else None,
+        columns=chosen if covariates else None,
         missing=items(arguments.missing),
         labels=[*labels, arguments.outcome] if arguments.order else labels,
         decimal=arguments.decimal,
@@ -34,6 +37,8 @@ def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]
     if len(table.columns) == 1:
         raise ValueError(f"The file has no column besides {outcome!r}, so no covariates.")
     table = _complete_rows(table, arguments.drop_missing)
+    if outcome in [find_column(name, table.columns) for name, _ in orders]:
+        raise ValueError(f"{outcome!r} is the outcome. Give its order with --order.")
     X = _covariates(table.drop(columns=outcome), orders)
     return X, _outcome(table[outcome], items(arguments.order))
 
@@ -95,6 +100,8 @@ def _covariates(X: pd.DataFrame, orders: list[tuple[str, str]]) -> pd.DataFrame:
             X[name] = X[name] if name in order_of else X[name].cat.as_unordered()
         elif name in order_of and column.dtype.kind == "O":
             raise ValueError(f"Give the order of {name!r}, as in --ordered '{name}=low,mid,high'.")
+        elif name in order_of:
+            X[name] = pd.Categorical(column, ordered=True)
         elif column.dtype.kind == "O":
             if column.str.fullmatch(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}( .*)?").all():
                 warn(f"The covariate {name!r} looks like dates, but each is a level of its own.")
@@ -116,8 +123,8 @@ def _in_order(column: pd.Series, order: list[str], option: str) -> pd.Series:
     """The column as ordered categories. Letter case does not count, and 1.0 is 1."""
 
     def key(label: object) -> str | float:
-        number = to_number(str(label), ".")
-        return folded(str(label)) if number is None else number
+        numbers = (to_number(str(label), mark) for mark in ".,")
+        return next((number for number in numbers if number is not None), folded(str(label)))
 
     declared = {key(label): label for label in order}
     if len(declared) < len(order):

@@ -20,7 +20,7 @@ from reference_ocf.conformance.compare import shown
 
 BATCH = 50  # requests in one run of a program
 MOST_BYTES = 32_000_000  # of output in one run; the right answers take under 1% of that
-TAIL_BYTES = 1500  # of standard error, to show with a failure
+TAIL_BYTES = 20_000  # of standard error, to look at after a failure
 
 
 @dataclass(frozen=True)
@@ -195,10 +195,14 @@ def _size(file: IO[bytes]) -> int:
 def _tail(stderr: IO[bytes]) -> str:
     stderr.seek(max(0, _size(stderr) - TAIL_BYTES))
     text = stderr.read().decode(errors="replace").strip()
-    return text and ". Its standard error ends:" + _quoted(text)
+    return text and ". On standard error it wrote:" + _quoted(text)
 
 
 def _quoted(text: str) -> str:
-    """The last lines of foreign text, set off, and with nothing that could steer a terminal."""
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
-    return "".join(f"\n    | {line[:200]}" for line in list(lines)[-10:])
+    """Foreign text, set off, and with nothing that could steer a terminal.
+
+    Both ends are kept: some languages name the cause above a stack trace, and some below.
+    """
+    lines = ["".join(c if c.isprintable() else " " for c in line) for line in text.splitlines()]
+    lines = lines if len(lines) <= 13 else [*lines[:4], "...", *lines[-8:]]
+    return "".join(f"\n    | {line[:200]}" for line in lines)

@@ -14,7 +14,7 @@ from reference_ocf.tree import LEAF
 DRAWS = "section 2 of the specification"
 CRITERION = "equations (3.3) to (3.6); section 3 of the specification"
 SPLIT = "equation (3.6); section 4 of the specification"
-TREE = "equation (3.6); sections 4 and 5 of the specification"
+TREE = "sections 4 and 5 of the specification: equation (3.6), and when to stop"
 PREDICTION = "equations (3.7) and (3.8); section 6 of the specification"
 WEIGHTS = "equations (3.11) and (3.12); section 7 of the specification"
 VARIANCE = "equation (3.13); section 8 of the specification"
@@ -141,4 +141,6 @@ def _is_node(value: Any, n_nodes: int) -> bool:
 
 
 def _split(feature: Any, threshold: Any) -> str:
+    if _is_number(feature) and feature == int(feature):
+        feature = int(feature)
     return f"a split of column {shown(feature)} at {shown(threshold)}"

@@ -157,3 +157,17 @@ def _given_trees(stage: str) -> Iterator[Case]:
         given |= asked[stage] | {"summary": "each", "normalize": False}
         given |= {"effect_points": [[-3], [0.5], [9.5], [12]]}
         yield Case(stage, "points-beyond-the-range", given, reference.Model(given).effects())
+        yield from _repeated_values(given | {"effect_points": None})
+
+
+def _repeated_values(given: Json) -> Iterator[Case]:
+    """Effects of a covariate whose values repeat, where the last digit of a mean can matter."""
+    tenths = _sample("001011010", [0.1, 0.2, 0.3] * 3)
+    tenths |= {"trees": [[_stump(0.15), _stump(0.25)]] * 2, "summary": "at_mean", "discrete": [0]}
+    changes = {
+        "step-as-long-as-the-gap": _sample("0010110101", [1, 2, 4, 6, 9] * 2),
+        "mean-on-a-value": tenths | {"effect_points": [[0.3], [0.2], [0.1]]},
+        "mean-of-equal-values": tenths | {"effect_points": [[0.2]] * 6},
+    }
+    for name, change in changes.items():
+        yield Case("effects", name, given | change, reference.Model(given | change).effects())

@@ -284,8 +284,11 @@ def discrete_step(x: float, values: list[float]) -> tuple[float, float, float]:
 def continuous_step(x: float, observed: Point, bandwidth: float) -> tuple[float, float, float]:
     low, high = min(observed), max(observed)
     centre = mean(observed)
-    sd = math.sqrt(sum((value - centre) ** 2 for value in observed) / (len(observed) - 1))
-    reach = bandwidth * sd
+    squares = [(value - centre) * (value - centre) for value in observed]
+    reach = bandwidth * math.sqrt(sorted_sum(squares) / (len(observed) - 1))
+    values = sorted(set(observed))
+    if 2 * len(values) <= len(observed):
+        reach = max(reach, statistics.median(b - a for a, b in pairwise(values)))
     if x + reach <= low:
         x = low
     if x - reach >= high:
@@ -294,8 +297,15 @@ def continuous_step(x: float, observed: Point, bandwidth: float) -> tuple[float,
     return upper, lower, upper - lower
 
 
+def sorted_sum(values: list[float]) -> float:
+    total = 0.0
+    for value in sorted(values):
+        total += value
+    return total
+
+
 def mean(values: list[float]) -> float:
-    return sum(values) / len(values)
+    return min(max(sorted_sum(values) / len(values), min(values)), max(values))
 
 
 def typical_point(points: list[Point], given: Json) -> Point:

@@ -119,6 +119,8 @@ def _read_rows(given: Json) -> None:
     n_rows, subsamples = len(given["X"]), given["subsamples"]
     if given["honest_rows"] is not None:
         given["honest_rows"] = _positions("honest_rows", given["honest_rows"], n_rows, "rows")
+        if len(given["honest_rows"]) < 2:
+            raise ValueError("honest_rows must hold two rows or more, as a variance needs two.")
     elif subsamples is None:
         raise ValueError(
             "Say which rows fill the leaves: honest_rows for an honest forest, or subsamples for "

@@ -9,6 +9,7 @@ import pandas as pd
 
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import check_values, first_row, holds_numbers, listing, plain
+from reference_ocf.data.files.cells import DATE, looks_like_numbers
 
 MOST_LEVELS = 200
 
@@ -95,7 +96,7 @@ class Encoding:
     def encode(self, X: Any) -> FloatArray:
         """The matrix for these rows. It shares no memory with `X`."""
         frame = as_frame(X)
-        if self.by_name and isinstance(X, pd.DataFrame):
+        if isinstance(X, pd.DataFrame) and (self.by_name or set(frame) == set(self.names)):
             if missing := [name for name in self.names if name not in frame]:
                 raise ValueError(
                     f"X lacks the column {listing(missing)}. Pass every column that the model was "
@@ -170,9 +171,14 @@ def _learn_covariate(name: str, column: "pd.Series[Any]", first_column: int) -> 
             return Covariate(name, "ordered", tuple(column.cat.categories.tolist()), first_column)
         levels = column.cat.remove_unused_categories().cat.categories.tolist()
     else:
-        if pd.to_numeric(column.astype(str), errors="coerce").notna().mean() > 0.5:
-            _refuse_text(column, name)
         levels = sorted(_distinct(column, name), key=str)
+        if looks_like_numbers(column.astype(str)):
+            _refuse_text(column, name)
+        if all(DATE.fullmatch(str(level)) for level in levels):
+            raise ValueError(
+                f"Column {name!r} holds dates as text. Turn them into numbers, such as the year; "
+                "or, to make each a level of its own, fit on the column .astype('category')."
+            )
     if len(levels) > MOST_LEVELS:
         raise ValueError(
             f"Column {name!r} has {len(levels)} levels, so it looks like an identifier. Drop it, "

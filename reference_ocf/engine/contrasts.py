@@ -3,13 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.encoding import Covariate, Encoding
-from reference_ocf.marginal_effects import Step, continuous_step, discrete_step, level_step
+from reference_ocf.marginal_effects import (
+    Step,
+    continuous_step,
+    discrete_step,
+    level_step,
+    sample_mean,
+    step_reach,
+)
 
 MOST_DISCRETE_VALUES = 10
 
@@ -73,7 +80,7 @@ def contrasts_of(
             partial(level_step, columns=covariate.columns, first=first, level=p) for p in others
         ]
     elif kind == "continuous":
-        reach = bandwidth * without_overflow(partial(np.std, ddof=1), x)
+        reach = without_overflow(partial(step_reach, bandwidth=bandwidth), x)
         if np.any(x + reach / 2 == x):
             raise ValueError(
                 f"bandwidth={bandwidth} times the spread of {covariate.name!r} is lost in the "
@@ -87,7 +94,7 @@ def contrasts_of(
 
 def typical_point(encoding: Encoding, X: FloatArray, summary: str = "at_mean") -> FloatArray:
     """The mean or the median of the rows, as (1, n_columns). Unordered: the commonest level."""
-    statistic = np.mean if summary == "at_mean" else np.median
+    statistic = sample_mean if summary == "at_mean" else np.median
     point = np.array([without_overflow(statistic, x) for x in X.T])
     for covariate in encoding:
         if covariate.kind == "unordered":
@@ -97,11 +104,12 @@ def typical_point(encoding: Encoding, X: FloatArray, summary: str = "at_mean") -
     return point[None]
 
 
-def without_overflow(statistic: Callable[[FloatArray], np.floating], x: FloatArray) -> float:
-    """A mean, median or spread, taken in units of a power of two. That changes no digit.
+def without_overflow(statistic: Callable[[FloatArray], Any], x: FloatArray) -> float:
+    """A mean, median or reach, taken in units of a power of two. That changes no digit.
 
     >>> without_overflow(np.mean, np.array([1e308, 1e308]))
     1e+308
     """
     _, exponent = np.frexp(np.abs(x).max())
-    return float(np.ldexp(statistic(np.ldexp(x, -exponent)), exponent))
+    with np.errstate(over="ignore"):  # an infinite reach is cut to the range like any other
+        return float(np.ldexp(statistic(np.ldexp(x, -exponent)), exponent))

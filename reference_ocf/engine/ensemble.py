@@ -71,8 +71,9 @@ class Sample:
     def fill(self, trees: Trees, m: int, subsamples: IntArray | None) -> Forest:
         """Fill some trees of class m. Adaptive ones need their subsamples."""
         X, in_class = self.X[self.estimation_rows], self.y[self.estimation_rows] == m
-        if self.is_honest or subsamples is None:
+        if self.is_honest:
             return honest_forest(trees, X, in_class, self.empty_leaf)
+        assert subsamples is not None
         return adaptive_forest(trees, X, in_class, subsamples)
 
 

@@ -23,6 +23,7 @@ class Predictor:
 
     def __call__(self, forest: Forest, leaves: IntArray) -> FloatArray:
         prediction = forest_prediction(forest, leaves)
+        # A point with no tree left gets exactly the class share, so only those need a look.
         suspects = prediction == forest.in_class.mean()
         self.n_stranded += int(np.sum(trees_used(forest, leaves[:, suspects]) == 0))
         return prediction

@@ -67,6 +67,7 @@ def _dots(effects: MarginalEffects) -> pd.DataFrame:
             "estimate": estimates.median(),
             "conf_low": estimates.quantile(0.1),
             "conf_high": estimates.quantile(0.9),
+            "std_error": np.nan,
         }
     ).reset_index()
     # A discrete covariate's step differs from row to row, which scatters its contrasts.
@@ -96,6 +97,9 @@ def _draw(table: pd.DataFrame, ax: Axes) -> list[Line2D]:
         rows, y = table[in_class == m], height[in_class == m]
         ax.hlines(y, rows["conf_low"], rows["conf_high"], color=color, linewidth=1.5)
         handles += ax.plot(rows["estimate"], y, class_marker(m), color=color, markersize=4.5)
+        if (bare := (rows["std_error"] == 0).to_numpy()).any():
+            x = rows["estimate"][bare]
+            ax.plot(x, y[bare], class_marker(m), color=color, markerfacecolor="w", markersize=4.5)
 
     labels = _labels(table)
     for place in range(len(labels)):
@@ -117,4 +121,7 @@ def _axis_label(effects: MarginalEffects) -> str:
         return "Change in probability: median and middle 80% of rows"
     if effects.table["conf_low"].isna().all():
         return "Change in probability"
-    return f"Change in probability, with {100 * effects.level:g}% interval"
+    label = f"Change in probability, with {100 * effects.level:g}% interval"
+    if (effects.table["std_error"] == 0).any():
+        label += "\nHollow: a standard error of 0, which is no sign of certainty"
+    return label

@@ -106,6 +106,15 @@ FAULTS = {
         "far points left above the range": ("if x - reach >= high:", "if False:"),
         "far points left below the range": ("if x + reach <= low:", "if False:"),
         "far points taken to the wrong end": ("        x = high", "        x = low"),
+        "step shorter than the gap between values": ("2 * len(values) <= len(observed)", "False"),
+        "gap heeded without repeats": ("2 * len(values) <= len(observed)", "True"),
+        "half the rows are too many values": ("2 * len(values) <= len", "2 * len(values) < len"),
+        "smallest gap": ("statistics.median(b - a", "min(b - a"),
+        "mean added in the order of the rows": (
+            "for value in sorted(values):",
+            "for value in values:",
+        ),
+        "mean outside the range": ("min(values)), max(values))", "-math.inf), math.inf)"),
         "n for n - 1 in the spread": ("(len(observed) - 1)", "len(observed)"),
         "range and spread of the effect points": (
             'row[j] for row in given["X"]]',

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal, assert_series_equal
 
+from reference_ocf import OrderedCorrelationForest
 from reference_ocf.metrics import rps_scorer
 from tests.support import small_forest
 
@@ -117,6 +118,33 @@ def test_what_counts_as_discrete(values, discrete, contrast):
     X = np.resize(values, (330, 1))
     model = small_forest().fit(X, np.arange(330) % 4)
     assert set(model.marginal_effects(discrete=discrete).table["contrast"]) == {contrast}
+
+
+@pytest.mark.parametrize("gap", [1, 0.5, 1000])
+@pytest.mark.parametrize("summary", ["at_mean", "mean"])
+def test_a_covariate_on_a_coarse_grid_keeps_its_slope(gap, summary):
+    """P(high) rises by 0.1 from one value to the next, and a tenth of the spread is 0.3 gaps."""
+    level, position = np.divmod(np.arange(110), 10)
+    X, y = (level * gap + 0.25)[:, None], position < level
+    model = OrderedCorrelationForest(
+        1, criterion="weighted", honesty=False, max_samples=1.0, alpha=0, random_state=0
+    )
+    effects = model.fit(X, y).marginal_effects(summary=summary).table
+    assert_allclose(effects["estimate"], [-0.1 / gap, 0.1 / gap])
+
+
+def test_the_mean_of_a_subgroup_with_one_value_is_that_value():
+    X = np.resize([0.1, 0.2, 0.3], (90, 1))
+    model = small_forest().fit(X, np.arange(90) % 4)
+    effects = model.marginal_effects(np.full((6, 1), 0.2), discrete="x0").table
+    assert set(effects["contrast"]) == {"0.3 - 0.2"}
+
+
+def test_a_model_fitted_on_an_array_matches_its_own_names():
+    X = np.random.default_rng(0).normal(size=(60, 2))
+    model = small_forest().fit(X, X[:, 0] > 0)
+    swapped = pd.DataFrame({"x1": X[:, 1], "x0": X[:, 0]})
+    assert_allclose(model.predict_proba(swapped), model.predict_proba(X))
 
 
 @pytest.mark.parametrize("power", [-900, 1015])

@@ -203,3 +203,26 @@ def test_foreign_forests_must_fit_the_data(sizes, rows, message):
     trees = [[stump(1)] * size for size in sizes]
     with pytest.raises(ValueError, match=message):
         OrderedCorrelationForest.from_trees(trees, PENCIL_X, PENCIL_Y, rows)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        (["refused"] * 13 + [str(n) for n in range(11)], "should hold numbers.*'refused'"),
+        (["10,3", "9,8"], "should hold numbers.*'10,3'"),
+        (["2020-01-31", "2021-06-01"], "dates as text"),
+    ],
+)
+def test_numbers_and_dates_as_text_never_become_levels(table, values, message):
+    X, y = table
+    with pytest.raises(ValueError, match=f"'extra'.*{message}"):
+        small_forest().fit(X.assign(extra=np.resize(values, len(X))), y)
+
+
+def test_codes_for_labels_and_a_summary_for_rows_are_refused(table):
+    X, y = table
+    model = small_forest().fit(X, y)
+    with pytest.raises(ValueError, match="not one of the classes"):
+        model.score(X, y.cat.codes)
+    with pytest.raises(ValueError, match="summary='mean'"):
+        model.marginal_effects("mean")

@@ -6,6 +6,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
+from reference_ocf.conformance.example import mean
 from reference_ocf.inference import confidence_interval, effect_variance, z_test
 from tests.method.pencil import X, pencil_model
 from tests.method.strategies import cases, seeded
@@ -135,7 +136,7 @@ def test_summaries_are_the_mean_and_median_of_effects_or_of_rows(case):
         return table["estimate"].to_numpy().reshape(-1, case.X.shape[1] * case.n_classes)
 
     each = estimate(case.X, "each")
-    for name, statistic in ("mean", np.mean), ("median", np.median):
+    for name, statistic, typical in ("mean", np.mean, mean), ("median", np.median, np.median):
         assert_allclose(estimate(None, name)[0], statistic(each, axis=0), rtol=0, atol=1e-12)
-        point = [statistic(x) for x in case.X.T]
+        point = [typical(list(x)) for x in case.X.T]
         assert_array_equal(estimate(None, f"at_{name}"), estimate([point], "each"))

@@ -45,3 +45,11 @@ def test_classes_name_the_columns_where_the_labels_cannot(truth, classes):
 def test_a_mismatch_is_refused_with_its_mend(truth, predicted, classes, message):
     with pytest.raises(ValueError, match=message):
         mean_squared_error(truth, predicted, classes)
+
+
+def test_per_cents_and_shuffled_columns_are_refused():
+    predicted = pd.DataFrame({"low": [0.25], "high": [0.75]})
+    with pytest.raises(ValueError, match="not per cents"):
+        ranked_probability_score([[1, 0]], 100 * predicted)
+    with pytest.raises(ValueError, match="different orders"):
+        ranked_probability_score(predicted[["high", "low"]], predicted)

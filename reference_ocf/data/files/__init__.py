@@ -46,7 +46,8 @@ def read_table(
         Values that mean "no answer", such as `["refused", -99]`. `"trust=9"` holds for the column
         `trust` alone. Empty cells are always missing, and so are `NA` and its kin among numbers.
     labels
-        Columns whose values are all labels, even those that look like numbers or like `NA`.
+        Columns whose values are all labels, even those that look like numbers. `NA` is then a
+        label too, unless all the others are numbers.
     decimal
         The decimal mark, `"."` or `","`. Needed only if the file does not show what 1,234 means.
     encoding

@@ -6,13 +6,16 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from reference_ocf.data.checks import listing
+import pandas as pd
+
+from reference_ocf.data.checks import listing, warn
 
 # Text, or a number that the file stores as a number. An empty cell is "".
 Cell = str | float
 # The cells of each row, under the row's number in the file.
 Rows = dict[int, list[Cell]]
 
+DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
 
@@ -62,6 +65,16 @@ def is_number(cell: Cell) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
+def looks_like_numbers(column: pd.Series) -> bool:
+    """Whether a column is numbers, perhaps with stray words among them.
+
+    Labels such as "1", "2-3" and "4 or more" hold a few numbers too, but mostly words.
+    """
+    numbers = [cell for cell in column.unique() if is_number(cell)]
+    n_words = column.nunique() - len(numbers)
+    return bool(column.isin(numbers).mean() >= 0.5 or len(numbers) > min(n_words, 10))
+
+
 def find_column(wanted: str, names: Iterable[str]) -> str:
     """The column that a user means: the one of that name, or else the one that differs in case."""
     names = list(names)
@@ -91,15 +104,30 @@ class Conventions:
     labels: Sequence[str]
     decimal: str | None
 
+    def check_names(self, names: Sequence[str]) -> None:
+        """Note each NAME=VALUE whose name is no column, since it would go unheeded."""
+        for code in self.missing:
+            name = code.partition("=")[0]
+            if name not in ("", code) and not any(
+                folded(code).startswith(f"{folded(known)}=") for known in names
+            ):
+                warn(f"There is no column {name!r}, so {code!r} was taken as a missing value.")
+
+    def codes(self, name: str) -> set[str]:
+        """What was declared to mean "no answer" in the column `name`."""
+        return {folded(code).removeprefix(f"{folded(name)}=") for code in self.missing}
+
+    def missing_numbers(self, name: str) -> set[float]:
+        """Those of the `codes` that are numbers."""
+        numbers = (to_number(code, ".") for code in self.codes(name))
+        return {number for number in numbers if number is not None}
+
     def missing_among(self, name: str, cells: Iterable[Cell]) -> list[Cell]:
-        """Those cells of the column `name` that were declared to mean "no answer"."""
-        codes = {folded(code).removeprefix(f"{folded(name)}=") for code in self.missing}
-        if not codes:
-            return []
-        numbers = {to_number(code, ".") for code in codes} - {None}
-        marks = self.decimal or ".,"
-        return [
-            cell
-            for cell in cells
-            if folded(cell) in codes or ({to_number(cell, mark) for mark in marks} & numbers)
-        ]
+        """The cells that are one of the `codes`, whatever the decimal mark turns out to be."""
+        codes, numbers = self.codes(name), self.missing_numbers(name)
+
+        def is_code(cell: Cell) -> bool:
+            readings = {to_number(cell, mark) for mark in self.decimal or ".,"} - {None}
+            return folded(cell) in codes or (bool(readings) and readings <= numbers)
+
+        return list(filter(is_code, cells)) if codes else []

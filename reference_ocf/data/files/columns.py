@@ -1,6 +1,5 @@
 """Decide what each column of cells holds: numbers, truth values, dates or labels."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 
@@ -9,17 +8,18 @@ import pandas as pd
 
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import (
+    DATE,
     Cell,
     Conventions,
     choose_columns,
     folded,
     is_number,
+    looks_like_numbers,
     to_number,
 )
 
 # Among numbers these can only mean "missing". Among labels, "NA" may be North America.
 _NO_NUMBER = {"na", "n/a", "#n/a", "<na>", "nan", "null", "."}
-_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 
 
 def read_columns(
@@ -31,52 +31,60 @@ def read_columns(
     """Give each wanted column its type. `cells` is indexed by row of the file, for messages."""
     names = list(cells.columns)
     labels = choose_columns(conventions.labels, names)
+    conventions.check_names(names)
     marks_in_file = cache(partial(_marks_in_file, cells, delimiter))
     table = {}
     for name in choose_columns(wanted, names):
         column = cells[name]
         column = column[~column.isin(["", *conventions.missing_among(name, column.unique())])]
         if name in labels:
-            table[name] = _labels(column)
+            values = _without_blanks(column)
+            are_codes = len(values) and all(map(is_number, values.unique()))
+            table[name] = _labels(values if are_codes else column)
         else:
             table[name] = _typed(column, conventions.decimal, marks_in_file)
+        if table[name].dtype.kind in "if":  # only now is it known whether 9.000 is the code 9
+            table[name] = table[name][~table[name].isin(conventions.missing_numbers(name))]
         if table[name].dtype == bool and len(table[name]) < len(cells):
             table[name] = table[name].astype("boolean")
     return pd.DataFrame(table, index=cells.index).reset_index(drop=True)
 
 
+def _without_blanks(column: pd.Series) -> pd.Series:
+    return column[~column.isin([c for c in column.unique() if str(c).lower() in _NO_NUMBER])]
+
+
 def _typed(column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]) -> pd.Series:
-    blanks = [cell for cell in column.unique() if str(cell).lower() in _NO_NUMBER]
-    values = column[~column.isin(blanks)]
+    values = _without_blanks(column)
     distinct = values.unique()
     words = [cell for cell in distinct if not is_number(cell)]
     if not words:
         return _numbers(values, decimal, marks)
     if all(folded(cell) in ("true", "false") for cell in distinct):
         return values.map(folded).eq("true")
-    if all(_DATE.fullmatch(str(cell)) for cell in distinct):
+    if all(DATE.fullmatch(str(cell)) for cell in distinct):
         dates = pd.to_datetime(values, format="ISO8601", errors="coerce")
         if dates.notna().all():
             return dates
-    _refuse_stray_words(values, words)
-    if blanks:
+    if looks_like_numbers(values):
+        raise _stray_words(values, words)
+    if len(blanks := column.drop(values.index)):
         warn(
-            f"Column {column.name!r} has the label {blanks[0]!r}, which was kept as a label. "
+            f"Column {column.name!r} has the label {blanks.iloc[0]!r}, which was kept as a label. "
             "If it means no answer, list it in the missing option."
         )
     return _labels(column)
 
 
-def _refuse_stray_words(column: pd.Series, words: list[Cell]) -> None:
+def _stray_words(column: pd.Series, words: list[Cell]) -> ValueError:
     is_word = column.isin(words)
-    n_numbers = column.nunique() - len(words)
-    # Labels such as "1", "2-3" and "4 or more" hold a few numbers too, but mostly words.
-    if is_word.mean() <= 0.5 or n_numbers > min(len(words), 10):
-        raise ValueError(
-            f"Column {column.name!r} holds numbers, but also {listing(words, 4)} (first in row "
-            f"{is_word.idxmax()}). Correct that in the file, or list it in the missing option if "
-            "it means no answer. If all values are labels, name the column in the labels option."
-        )
+    only_first = is_word.iloc[0] and is_word.sum() == 1
+    return ValueError(
+        f"Column {column.name!r} holds numbers, but also {listing(words, 4)} (first in row "
+        f"{is_word.idxmax()}). Correct that in the file, or list it in the missing option if "
+        "it means no answer. If all values are labels, name the column in the labels option."
+        + (" If that row holds the names, say so with the header option." if only_first else "")
+    )
 
 
 def _labels(column: pd.Series) -> pd.Series:
@@ -96,6 +104,7 @@ def _labels(column: pd.Series) -> pd.Series:
 
 def _numbers(column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]) -> pd.Series:
     distinct = column.unique()
+    _refuse_mixed_units(column)
     readings = _readings(distinct, decimal or ".,")
     if not readings:
         raise _no_reading(column, decimal)
@@ -106,6 +115,19 @@ def _numbers(column: pd.Series, decimal: str | None, marks: Callable[[], set[str
     numbers = column.map(dict(zip(distinct, readings.popitem()[1], strict=True))).astype(float)
     is_whole = (numbers.abs() < 2**53).all() and (numbers == np.floor(numbers)).all()
     return numbers.astype(np.int64) if is_whole else numbers
+
+
+def _refuse_mixed_units(column: pd.Series) -> None:
+    """12% beside a bare 15, or $12 beside €15, cannot be put on one scale. 0 fits any."""
+    example = {
+        str(cell).strip("0123456789+-\u2212.,eE '\u2019"): cell
+        for cell in column.unique()
+        if isinstance(cell, str) and cell != "0" and "n" not in cell.lower()  # "inf" has no unit
+    }
+    if len(example) > 1 and ("%" in example or len(example.keys() - {""}) > 1):
+        raise ValueError(
+            f"Column {column.name!r} mixes units: {listing(example.values())}. Use one throughout."
+        )
 
 
 def _readings(cells: Iterable[Cell], marks: str) -> dict[str, list[float]]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from reference_ocf.data.checks import warn
+from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import Cell, Rows, is_number
 
 # What pandas and readr call an index column that has been read and saved once more.
@@ -38,6 +38,12 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
     names = [str(cell) for cell in rows[top]]
     if _has_row_names(names, body):
         names.insert(0, "")
+        first = [cells[0] for cells in body.values()]
+        if first != [str(number + 1) for number in range(len(first))]:
+            warn(
+                f"Each row has one cell more than the header, so its first ({listing(first, 3)}) "
+                "was taken as a row name and left out. If it is data, complete the header."
+            )
     _refuse_ragged_rows(names, body, top)
     table = pd.DataFrame(list(body.values()), index=list(body), dtype=object)
     table = table.reindex(columns=range(len(names)), fill_value="")
@@ -91,8 +97,10 @@ def _has_row_names(names: list[str], body: Rows) -> bool:
 
 
 def _is_index(cells: pd.Series) -> bool:
-    """Row numbers, which repeat once tables are stacked, or row names."""
-    return cells.is_unique or all(str(cell).isdigit() for cell in cells)
+    """Row numbers, which repeat once tables are stacked, or row names; but no measurements."""
+    if all(str(cell).isdigit() for cell in cells):
+        return True
+    return cells.is_unique and not all(is_number(cell) for cell in cells)
 
 
 def _refuse_ragged_rows(names: list[str], body: Rows, top: int) -> None:

@@ -103,7 +103,7 @@ def split_rows(text: str) -> tuple[Rows, str]:
     except csv.Error:
         raise ValueError(
             f"Row {line} has a quotation mark that is not closed at the end of its cell. "
-            "Close it or remove it."
+            "Close it or remove it. Cells must be parted by commas, semicolons, tabs or bars."
         ) from None
     return rows, delimiter
 
