@@ -3,14 +3,15 @@
 Python is slow for each call and numpy quick for each element, so this grower treats all nodes
 of one depth, in a whole batch of trees, with a few dozen calls:
 
-1. Each pair of a node and one of its candidates is a *segment*. One sort puts the node's rows
-   in the candidate's order, in every segment (`pack`).
+1. Each pair of a node and one of its candidates is a *segment*. Sorting puts the node's rows in
+   the candidate's order, in many segments at once (`pack`, `sort_in_pieces`).
 2. One running sum counts class m on both sides of every possible cut (`count_both_sides`).
 3. The criterion scores all cuts, and each node takes its best (`first_minimum`).
+4. The rows of each node move into its two children (`partition`).
 """
 
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from reference_ocf.split_criterion import criterion_from_counts, tie_tolerance
 from reference_ocf.tree import LEAF, TreeSettings, midpoint
 
 IN_CLASS, BELOW, FLAG_BITS = 1, 2, 2  # the two lowest bits of a packed row
+PIECE = 384  # about so many rows are sorted in one call, unless a segment has more
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,12 @@ class Level:
     key: KeyArray
     n: IntArray
     n_in_class: IntArray
-    row: IntArray  # for each row of each tree's subsample
-    node: IntArray
+    rows: IntArray  # those of the first node, then those of the second, and so on
 
     def only(self, kept: BoolArray) -> "Level":
         """Some of the nodes, numbered from 0 again, with their rows."""
-        rows = np.flatnonzero(gather(kept, self.node))
-        node = gather(np.cumsum(kept) - 1, gather(self.node, rows))
         per_node = self.tree[kept], self.key[kept], self.n[kept], self.n_in_class[kept]
-        return Level(*per_node, gather(self.row, rows), node)
+        return Level(*per_node, self.rows[kept.repeat(self.n)])
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,21 @@ def pack(high: IntArray, low: IntArray, n_bits: int) -> IntArray:
     ['00111', '01010', '01110']
     """
     return high << n_bits | low
+
+
+def sort_in_pieces(packed: IntArray, edges: IntArray) -> None:
+    """Sorting in pieces: the segments are in order already, so sort a few at a time, in place.
+
+    Short sorts are far quicker for each row than one long one.
+
+    >>> packed = np.array([12, 11, 23, 21, 22])
+    >>> sort_in_pieces(packed, edges=np.array([0, 2, 5]))
+    >>> packed
+    array([11, 12, 21, 22, 23])
+    """
+    starts = edges[np.searchsorted(edges, np.arange(0, len(packed), PIECE))]
+    for start, stop in pairwise([*dict.fromkeys(starts.tolist()), len(packed)]):
+        packed[start:stop].sort()
 
 
 def rank_in(packed: IntArray, n_rows: int) -> IntArray:
@@ -122,42 +136,58 @@ def inner_positions(sizes: IntArray, fewest: IntArray) -> BoolArray:
 
 
 def first_minimum(scores: FloatArray, sizes: IntArray, tolerance: float | FloatArray) -> IntArray:
-    """Minimum by runs: in each run of scores, the position of the first that ties with the best.
+    """Minimum by runs: for each node with scores, the position of the first to tie with its best.
 
-    >>> first_minimum(np.array([5.0, 2.0, 2.0, 9.0, 8.0]), np.array([3, 2]), tolerance=0.0)
+    `sizes[c, i]` is the number of scores that candidate c gives node i.
+
+    >>> scores = np.array([5.0, 2.0, 9.0, 2.0, 8.0])  # node 0 has 5, 2, 2 and node 1 has 9, 8
+    >>> first_minimum(scores, sizes=np.array([[2, 1], [1, 1]]), tolerance=0.0)
     array([1, 4])
     """
-    starts = np.cumsum(sizes) - sizes
-    good_enough = np.minimum.reduceat(scores, starts) + tolerance
-    tied = np.flatnonzero(scores <= np.repeat(good_enough, sizes))
-    return tied[np.searchsorted(tied, starts)]
+    starts = np.cumsum(sizes).reshape(sizes.shape) - sizes
+    lowest = np.full(sizes.shape, np.inf)
+    lowest[sizes > 0] = np.minimum.reduceat(scores, starts[sizes > 0])
+    good_enough = lowest.min(axis=0) + tolerance
+    first_candidate = np.argmax(lowest <= good_enough, axis=0)
+    nodes = np.flatnonzero(good_enough < np.inf)
+    tied = np.flatnonzero(scores <= np.tile(good_enough, len(sizes)).repeat(sizes.ravel()))
+    return tied[np.searchsorted(tied, starts[first_candidate[nodes], nodes])]
 
 
-def sort_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArray:
-    """Step 1. Every row, once for each candidate of its node, as sorted (segment, rank, flags).
+def partition(rows: IntArray, goes_right: BoolArray, sizes: IntArray) -> IntArray:
+    """Filling slots: the rows that go left take the left children's places, in order; then right.
 
-    Segments run node by node and candidate by candidate, which is the order that breaks ties.
+    `sizes` are those of the first left child, its right sibling, the second left child, ...
+
+    >>> partition(np.array([1, 2, 3, 4, 5]), np.array([1, 0, 1, 1, 0], bool), np.array([1, 2, 1, 1]))
+    array([2, 1, 3, 5, 4])
+    """
+    is_right_slot = np.tile([False, True], len(sizes) // 2).repeat(sizes)
+    moved = np.empty_like(rows)
+    moved[~is_right_slot] = gather(rows, np.flatnonzero(~goes_right))
+    moved[is_right_slot] = gather(rows, np.flatnonzero(goes_right))
+    return moved
+
+
+def pack_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArray:
+    """Every row, once for each candidate of its node, packed as (segment, rank, flags).
+
+    First come all nodes with their first candidate, then all with their second, and so on.
     `table` packs the ranks of each covariate with the rows' flags.
     """
-    n_rows, n_candidates = table.shape[1], candidates.shape[1]
+    n_rows = table.shape[1]
     n_bits = n_rows.bit_length() + FLAG_BITS
     dtype = np.int32 if candidates.size << n_bits < 2**31 else np.int64  # 32 bits sort faster
-    first_segment = level.node.astype(dtype) * n_candidates
-    packed = np.empty(n_candidates * len(level.row), dtype)
-    for c, part in enumerate(packed.reshape(n_candidates, -1)):
-        cells = gather(candidates[:, c] * n_rows, level.node) + level.row
-        part[:] = pack(first_segment + c, gather(table, cells), n_bits)
-    packed.sort()
-    return packed
+    segments = np.arange(candidates.size, dtype=dtype).reshape(candidates.shape)
+    cells = (candidates * n_rows).repeat(level.n, axis=1) + level.rows
+    return pack(segments.repeat(level.n, axis=1), gather(table, cells), n_bits).ravel()
 
 
-def allowed_cuts(
-    packed: IntArray, n: IntArray, n_candidates: int, settings: TreeSettings
-) -> IntArray:
+def allowed_cuts(packed: IntArray, n: IntArray, settings: TreeSettings) -> IntArray:
     """The positions in `packed` after which nodes of `n` rows may be cut."""
     fewest = np.maximum((settings.alpha * n).astype(np.intp), settings.min_samples_leaf)
     fewest += ~settings.allows(fewest, n - fewest)  # alpha * n was rounded down
-    roomy = inner_positions(n.repeat(n_candidates), fewest.repeat(n_candidates))
+    roomy = np.tile(inner_positions(n, fewest), len(packed) // n.sum())  # for each candidate
     rank = packed >> FLAG_BITS
     return np.flatnonzero((rank[:-1] != rank[1:]) & roomy[:-1])
 
@@ -165,13 +195,14 @@ def allowed_cuts(
 def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
     """`tree.best_split` for every node of a level."""
     n_covariates, n_rows = table.shape
-    candidates = settings.candidates(level.key, n_covariates)
-    n_candidates = candidates.shape[1]
-    packed = sort_segments(level, candidates, table)
-    sizes = level.n.repeat(n_candidates)
+    candidates = np.ascontiguousarray(settings.candidates(level.key, n_covariates).T)
+    sizes = np.tile(level.n, len(candidates))
     edges = np.append(0, np.cumsum(sizes))
 
-    at = allowed_cuts(packed, level.n, n_candidates, settings)
+    # Step 1.
+    packed = pack_segments(level, candidates, table)
+    sort_in_pieces(packed, edges)
+    at = allowed_cuts(packed, level.n, settings)
     cuts_in_segment = np.diff(np.searchsorted(at, edges))
     segment = np.repeat(np.arange(len(sizes)), cuts_in_segment)
 
@@ -186,34 +217,27 @@ def best_cuts(level: Level, table: IntArray, settings: TreeSettings) -> Cuts:
     # Step 3.
     scores = criterion_from_counts(n_left, in_left, below_left, settings.criterion)
     scores += criterion_from_counts(n_right, in_right, below_right, settings.criterion)
-    cuts_in_node = cuts_in_segment.reshape(candidates.shape).sum(axis=1)
-    node = np.flatnonzero(cuts_in_node)
-    tolerance = tie_tolerance(level.n[node], settings.criterion)
-    best = first_minimum(scores, cuts_in_node[node], tolerance)
+    tolerance = tie_tolerance(level.n, settings.criterion)
+    best = first_minimum(scores, cuts_in_segment.reshape(candidates.shape), tolerance)
 
+    node = segment[best] % len(level.n)
     low, high = rank_in(packed[at[best]], n_rows), rank_in(packed[at[best] + 1], n_rows)
     return Cuts(node, gather(candidates, segment[best]), low, high, n_left[best], in_left[best])
 
 
 def children(level: Level, cuts: Cuts, ranks: IntArray) -> Level:
-    """The next level, in which node i has become nodes 2i and 2i + 1.
+    """Step 4. The next level: the left and the right child of each node that has a cut."""
+    has_cut = np.zeros(len(level.n), bool)
+    has_cut[cuts.node] = True
+    parents = level.only(has_cut)
+    n = np.column_stack([cuts.n_left, parents.n - cuts.n_left]).ravel()
+    in_left = cuts.n_in_class_left
+    n_in_class = np.column_stack([in_left, parents.n_in_class - in_left]).ravel()
+    key = randomness.draw(parents.key[:, None], [randomness.LEFT, randomness.RIGHT]).ravel()
 
-    The children of a node without a cut get a size of 0, which marks them to be dropped.
-    """
-    feature, low = np.zeros((2, len(level.n)), np.intp)
-    feature[cuts.node], low[cuts.node] = cuts.feature, cuts.low
-    rank = gather(ranks, gather(feature * ranks.shape[1], level.node) + level.row)
-    node = 2 * level.node + (rank > gather(low, level.node))
-
-    def both_sides(total: IntArray, on_left: IntArray) -> IntArray:
-        counts = np.zeros((len(total), 2), np.intp)
-        counts[cuts.node, 0], counts[cuts.node, 1] = on_left, total[cuts.node] - on_left
-        return counts.ravel()
-
-    key = randomness.draw(level.key[:, None], [randomness.LEFT, randomness.RIGHT]).ravel()
-    n = both_sides(level.n, cuts.n_left)
-    n_in_class = both_sides(level.n_in_class, cuts.n_in_class_left)
-    return Level(level.tree.repeat(2), key, n, n_in_class, level.row, node)
+    rank = gather(ranks, (cuts.feature * ranks.shape[1]).repeat(parents.n) + parents.rows)
+    rows = partition(parents.rows, rank > cuts.low.repeat(parents.n), n)
+    return Level(parents.tree.repeat(2), key, n, n_in_class, rows)
 
 
 def grow_trees(
@@ -231,12 +255,12 @@ def grow_trees(
     tree = np.arange(n_trees)
     key = randomness.draw(keys, randomness.ROOT)
     n_in_class = (y == m)[subsamples].sum(axis=1)
-    level = Level(tree, key, np.full(n_trees, n), n_in_class, subsamples.ravel(), tree.repeat(n))
+    level = Level(tree, key, np.full(n_trees, n), n_in_class, subsamples.ravel())
 
     nodes = []
     for depth in count():
         feature, threshold = np.full(len(level.n), LEAF), np.zeros(len(level.n))
-        nodes.append((level.tree, level.n, feature, threshold))
+        nodes.append((level.tree, feature, threshold))
         is_open = settings.may_split(level.n, level.n_in_class, depth)
         if not is_open.any():
             break
@@ -246,8 +270,7 @@ def grow_trees(
         feature[splits] = cuts.feature
         threshold[splits] = midpoint(*ranked.values[cuts.feature, [cuts.low, cuts.high]])
         level = children(level, cuts, ranked.ranks)
-    tree, size, feature, threshold = map(np.concatenate, zip(*nodes, strict=True))
-    return assemble(tree[size > 0], feature[size > 0], threshold[size > 0])
+    return assemble(*map(np.concatenate, zip(*nodes, strict=True)))
 
 
 def assemble(tree: IntArray, feature: IntArray, threshold: FloatArray) -> Trees:
