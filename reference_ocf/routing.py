@@ -11,8 +11,9 @@ import numpy as np
 from reference_ocf.arrays import FloatArray, IntArray, gather
 from reference_ocf.tree import LEAF, Tree
 
-WALKERS = 50_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
+WALKERS = 100_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
 STRIDE = 4  # steps between two looks at which walkers have arrived
+HEAD_START = 4  # depths at which asking every node's question costs less than walking
 MOST_WALLS = 6  # looking at the walls along more columns than this takes as long as a walk
 
 
@@ -115,18 +116,45 @@ def walk(trees: Trees, X: FloatArray, node: IntArray, row: IntArray) -> IntArray
     return leaf
 
 
+def head_start(trees: Trees, roots: IntArray, columns: FloatArray) -> IntArray:
+    """Asking every question: where each point is after a few steps, as (n_roots, n_points).
+
+    Near the root there are few nodes. So compare a whole column with each node's threshold,
+    which needs no look-up for each point, and keep the answers of the points that are there.
+
+    >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
+    >>> head_start(Trees.of([stump]), roots=np.array([0]), columns=np.array([[9.0, 0.0]]))
+    array([[2, 1]])
+    """
+    nodes = roots[:, None]  # each tree's nodes at this depth
+    place = np.zeros((len(roots), columns.shape[1]), np.uint8)  # each point's, among them
+    for _ in range(HEAD_START):
+        goes_right = np.zeros(place.shape, bool)
+        for i, node in enumerate(nodes.T):
+            is_above = columns[trees.feature[node]] > trees.threshold[node, None]
+            goes_right |= is_above & (place == i)
+        place += place + goes_right
+        nodes = trees.children[nodes].reshape(len(roots), -1)
+    return gather(nodes, place + np.arange(0, nodes.size, nodes.shape[1])[:, None])
+
+
 def find_leaves(trees: Trees, X: FloatArray, rows: IntArray | None = None) -> IntArray:
     """L_b(w): the leaf of every point in every tree, as (n_trees, n_points).
 
     The points are the rows of `X`; or, for tree b, only `X[rows[b]]`.
     """
     X = np.ascontiguousarray(X)
+    columns = None
     if rows is None:
+        columns = np.ascontiguousarray(X.T)
         rows = np.broadcast_to(np.arange(len(X)), (len(trees), len(X)))
     leaves = np.empty(rows.shape, np.intp)
     for block in _blocks(leaves, WALKERS):
-        roots = np.repeat(trees.roots[block], rows.shape[1])
-        leaves[block] = walk(trees, X, roots, rows[block].ravel()).reshape(rows[block].shape)
+        if columns is None:
+            start = trees.roots[block, None].repeat(rows.shape[1], axis=1)
+        else:
+            start = head_start(trees, trees.roots[block], columns)
+        leaves[block] = walk(trees, X, start.ravel(), rows[block].ravel()).reshape(start.shape)
     return leaves
 
 
@@ -178,7 +206,7 @@ def find_leaves_nearby(
     boxes = {j: walls(trees, j) for j in changed}
     found = [leaves.copy() for _ in variants]
     for points, new_leaves in zip(map(np.ascontiguousarray, variants), found, strict=True):
-        for block in _blocks(leaves, 4 * WALKERS):
+        for block in _blocks(leaves, 2 * WALKERS):
             leaf = new_leaves[block]
             outside = np.zeros(leaf.shape, bool)
             for j, (low, high) in boxes.items():
