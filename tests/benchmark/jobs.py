@@ -1,6 +1,7 @@
 """What is timed. Each job returns seconds, or other figures, by name."""
 
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -57,10 +58,10 @@ def real_data(path, n_trees, with_ranger):
 
 
 def two_processes(n, n_trees):
-    """The time with two includes starting them."""
+    """By the wall clock. The time with two includes starting them."""
     X, y = simulate(1, n, 0)
-    one, alone = timed(forest(n_trees).fit, X, y)
-    two, together = timed(forest(n_trees, n_jobs=2).fit, X, y)
+    one, alone = timed(forest(n_trees).fit, X, y, clock=time.perf_counter)
+    two, together = timed(forest(n_trees, n_jobs=2).fit, X, y, clock=time.perf_counter)
     get_reusable_executor(reuse=True).shutdown()
     if not np.array_equal(alone.weights(X[:50]), together.weights(X[:50])):
         raise AssertionError("n_jobs changed the result")

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 
-def timed(function, *arguments, **options):
-    """Seconds by the wall clock, and the result."""
-    start = time.perf_counter()
+def timed(function, *arguments, clock=time.process_time, **options):
+    """Seconds, and the result. Processor time leaves out what a shared machine spends on others."""
+    start = clock()
     result = function(*arguments, **options)
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
 def n_candidates(X):

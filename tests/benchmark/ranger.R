@@ -13,6 +13,6 @@ for (m in unique(training[, 1])) {
     replace = FALSE, sample.fraction = 0.5, oob.error = FALSE, num.threads = 1, verbose = FALSE
   ))
   predicting <- system.time(predict(forest, query, num.threads = 1, verbose = FALSE))
-  seconds <- seconds + c(fitting[["elapsed"]], predicting[["elapsed"]])
+  seconds <- seconds + c(sum(fitting[1:2]), sum(predicting[1:2])) # user and system time
 }
 cat(seconds)

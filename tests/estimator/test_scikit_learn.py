@@ -78,3 +78,9 @@ print(model.fit(*load_survey()).marginal_effects())
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "Strong Rep" in done.stdout, done.stderr
+
+
+def test_growing_trees_needs_no_pandas():
+    """Each process of `n_jobs` imports this much, and pays for it before its first tree."""
+    code = "import sys, reference_ocf.engine.ensemble; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
