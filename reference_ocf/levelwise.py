@@ -151,7 +151,7 @@ def first_minimum(scores: FloatArray, sizes: IntArray, tolerance: float | FloatA
     first_candidate = np.argmax(lowest <= good_enough, axis=0)
     nodes = np.flatnonzero(good_enough < np.inf)
     tied = np.flatnonzero(scores <= np.tile(good_enough, len(sizes)).repeat(sizes.ravel()))
-    return tied[np.searchsorted(tied, starts[first_candidate[nodes], nodes])]
+    return gather(tied, np.searchsorted(tied, starts[first_candidate[nodes], nodes]))
 
 
 def partition(rows: IntArray, goes_right: BoolArray, sizes: IntArray) -> IntArray:
@@ -159,7 +159,8 @@ def partition(rows: IntArray, goes_right: BoolArray, sizes: IntArray) -> IntArra
 
     `sizes` are those of the first left child, its right sibling, the second left child, ...
 
-    >>> partition(np.array([1, 2, 3, 4, 5]), np.array([1, 0, 1, 1, 0], bool), np.array([1, 2, 1, 1]))
+    >>> goes_right = np.array([True, False, True, True, False])  # in the nodes 1 2 3 | 4 5
+    >>> partition(np.array([1, 2, 3, 4, 5]), goes_right, sizes=np.array([1, 2, 1, 1]))
     array([2, 1, 3, 5, 4])
     """
     is_right_slot = np.tile([False, True], len(sizes) // 2).repeat(sizes)
@@ -178,7 +179,7 @@ def pack_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArr
     n_rows = table.shape[1]
     n_bits = n_rows.bit_length() + FLAG_BITS
     dtype = np.int32 if candidates.size << n_bits < 2**31 else np.int64  # 32 bits sort faster
-    segments = np.arange(candidates.size, dtype=dtype).reshape(candidates.shape)
+    segments = np.arange(candidates.size).astype(dtype).reshape(candidates.shape)
     cells = (candidates * n_rows).repeat(level.n, axis=1) + level.rows
     return pack(segments.repeat(level.n, axis=1), gather(table, cells), n_bits).ravel()
 
