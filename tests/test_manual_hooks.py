@@ -109,3 +109,11 @@ def test_links_to_notebooks_lead_to_their_pages(hook):
     assert (
         hook("tutorials").prose(text) == "[a](06_weights.md#equation-311-weights) [b](../speed.md)"
     )
+
+
+def test_the_replication_page_shows_the_committed_summaries(hook):
+    results = hook("results")
+    page = results.PAGE.read_text(encoding="utf-8")
+    emptied = results.BLOCK.sub(r"\1\3", page)
+    assert emptied != page
+    assert results.filled(emptied) == page, "Run python docs/machinery/results.py"
