@@ -19,6 +19,8 @@ DOCS = Path(__file__).parents[1]
 PAGE, RESULTS = DOCS / "replication.md", DOCS / "results"
 STUDIES = ("prediction", "effects", "empirical")
 DATA_SETS = ["vlbw", "mammography", "support", "nhanes", "wines"]
+HEADINGS = {"term": "Covariate", "group": "Class", "std_dev": "Spread", "std_error": "Std. error"}
+HEADINGS |= {name: name.capitalize() for name in ("design", "truth", "bias", "coverage")}
 BLOCK = re.compile(r"(<!-- (?!end)([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -82,7 +84,8 @@ def effects_blocks() -> dict[str, str]:
     means = means.sort_values("estimator", kind="stable")
     each = read("mean_effects").query("estimator == 'OCF_H_default'")
     worst = each.loc[each.groupby(["design", "n"])["coverage"].idxmin()].drop(columns=keys[:2])
-    worst = worst.round(3).rename(columns={"group": "class", "term": "covariate"})
+    worst = worst.round(3).rename(columns=HEADINGS)
+    defaults = cells.query("estimator == 'OCF_H_default' and summary == 'at_mean'")
     return {
         "effects verdict": misses(printed, ["summary", "measure"]),
         **{
@@ -92,9 +95,8 @@ def effects_blocks() -> dict[str, str]:
         "rounding": spread(rounding, ["design"], "n", "n = {:,}"),
         "ratios": spread(ratios.query("estimator == 'OCF_H'"), keys[1:3], "n", "n = {:,}"),
         "mean effects": spread(means, ["estimator", "design", "measure"], "n", "n = {:,}"),
-        "worst": markdown(
-            worst.rename(columns=lambda name: name.capitalize() if name != "n" else name)
-        ),
+        "worst": markdown(worst.astype(object)),
+        "defaults": spread(defaults.query("measure == 'coverage'"), ["design"], "n", "n = {:,}"),
     }
 
 

@@ -33,6 +33,7 @@ def prediction(cells: pd.DataFrame) -> Figure:
         panel.errorbar(part["ours"], heights, xerr=2 * part["mc_error"], fmt=".", color=colour)
         panel.plot(part["paper"], heights, color=colour, **_PAPER)
         panel.set(title=f"{str(metric).upper()}, Design {design}")
+        panel.locator_params(axis="x", nbins=4)
     axes[0, 0].set_yticks(range(len(names)), names)
     axes[0, 0].invert_yaxis()
     _legend(figure, [f"n = {n:,}" for n in sizes])

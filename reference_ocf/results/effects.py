@@ -106,6 +106,11 @@ class MarginalEffects:
             notes.append(
                 f"Standard errors in parentheses. * The {self.level * 100:g}% interval excludes 0."
             )
+        if self.summary == "mean":
+            notes.append(
+                "A forest pulls mean effects toward 0, often by several standard errors, and most "
+                "of all for 0/1 covariates."
+            )
         if len(shown) < len(self.table):
             notes.append(
                 f"These are the first {len(shown)} of {len(self.table)} entries of .table."
