@@ -92,7 +92,7 @@ def _add_study(studies: Any, name: str, about: str) -> ArgumentParser:
     parser: ArgumentParser = studies.add_parser(
         name,
         help=about,
-        description=f"{about}. Without options, a preview of about two minutes. "
+        description=f"{about}. Without options, a preview of a minute or two. "
         "Repeat a command to resume it. The report covers all that the folder holds.",
     )
     parser.add_argument("--full", action="store_true", help="the paper's sizes; this takes days")
