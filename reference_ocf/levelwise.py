@@ -179,7 +179,8 @@ def pack_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArr
     """
     n_rows = table.shape[1]
     n_bits = n_rows.bit_length() + FLAG_BITS
-    dtype: Any = np.int32 if candidates.size << n_bits < 2**31 else np.int64  # 32 sort faster
+    # 32 bits sort faster.
+    dtype: Any = np.int32 if candidates.size << n_bits < 2**31 else np.int64
     segments = np.arange(candidates.size, dtype=dtype).reshape(candidates.shape)
     cells = (candidates * n_rows).repeat(level.n, axis=1) + level.rows
     return pack(segments.repeat(level.n, axis=1), gather(table, cells), n_bits).ravel()

@@ -34,7 +34,9 @@ def markdown(table: pd.DataFrame) -> str:
     return text.replace(" +- ", "&nbsp;±&nbsp;").replace("*", r"\*")
 
 
-def spread(cells: pd.DataFrame, rows: list[str], across: str, heading: str) -> str:
+def spread(
+    cells: pd.DataFrame, rows: list[str], across: str = "n", heading: str = "n = {:,}"
+) -> str:
     """The column `text`, with `rows` down the side in the order in which they come."""
     table = cells.pivot_table("text", rows, across, aggfunc="first", sort=False)
     table = table.rename(columns=heading.format).reset_index()
@@ -53,7 +55,7 @@ def misses(cells: pd.DataFrame, names: list[str]) -> str:
     verdict = tables.agreement(cells)
     if missed.empty:
         return verdict
-    table = missed[[*names, "design", "n"]].assign(cell=missed.apply(tables.cell, axis=1))
+    table = missed[[*names, "design", "n"]].assign(cell=missed["text"])
     return f"{verdict} These are not:\n\n{markdown(table.rename(columns=str.capitalize))}"
 
 
@@ -67,7 +69,7 @@ def prediction_blocks() -> dict[str, str]:
         "prediction convergence": tables.convergence(cells, ["design", "n"], "replications"),
         "settings": spread(forests, ["estimator"], "design", "Design {}"),
         **{
-            f"prediction {metric}": spread(part, ["design", "estimator"], "n", "n = {:,}")
+            f"prediction {metric}": spread(part, ["design", "estimator"])
             for metric, part in in_full.groupby("metric")
         },
     }
@@ -89,14 +91,14 @@ def effects_blocks() -> dict[str, str]:
     return {
         "effects verdict": misses(printed, ["summary", "measure"]),
         **{
-            f"effects {summary}": spread(part, ["design", "measure"], "n", "n = {:,}")
+            f"effects {summary}": spread(part, ["design", "measure"])
             for summary, part in printed.groupby("summary")
         },
-        "rounding": spread(rounding, ["design"], "n", "n = {:,}"),
-        "ratios": spread(ratios.query("estimator == 'OCF_H'"), keys[1:3], "n", "n = {:,}"),
-        "mean effects": spread(means, ["estimator", "design", "measure"], "n", "n = {:,}"),
+        "rounding": spread(rounding, ["design"]),
+        "ratios": spread(ratios.query("estimator == 'OCF_H'"), keys[1:3]),
+        "mean effects": spread(means, ["estimator", "design", "measure"]),
         "worst": markdown(worst.astype(object)),
-        "defaults": spread(defaults.query("measure == 'coverage'"), ["design"], "n", "n = {:,}"),
+        "defaults": spread(defaults.query("measure == 'coverage'"), ["design"]),
     }
 
 
