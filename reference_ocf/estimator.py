@@ -15,7 +15,7 @@ from reference_ocf.data import sample_checks
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.outcome import class_positions
 from reference_ocf.data.tree_format import tree_as_lists, trees_from_lists
-from reference_ocf.engine import contrasts, prediction, settings
+from reference_ocf.engine import blind_spots, contrasts, prediction, settings
 from reference_ocf.engine.effects import estimate_effects
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble, grow_ensemble
 from reference_ocf.forest import EmptyLeaf
@@ -148,7 +148,7 @@ class OrderedCorrelationForest(Classifier):
                 len(codes), share_of(len(codes), chosen.honesty_fraction)
             )
         sample = Sample.split(matrix, codes, chosen, settings.empty_leaf_rule(self.empty_leaf))
-        sample_checks.warn_of_gaps(sample, classes)
+        blind_spots.warn_of_gaps(sample, classes)
         return self._adopt(
             encoding, classes, grow_ensemble(sample, len(classes), n_jobs, self.verbose)
         )
@@ -332,7 +332,7 @@ class OrderedCorrelationForest(Classifier):
             raise ValueError(f"The classes have {sizes} trees. Give equally many for each.")
         rows = sample_checks.read_estimation_rows(estimation_rows, len(codes))
         sample = Sample(matrix, codes, rows, None, settings.empty_leaf_rule(empty_leaf))
-        sample_checks.warn_of_gaps(sample, classes)
+        blind_spots.warn_of_gaps(sample, classes)
         model = cls(n_estimators=sizes[0], empty_leaf=empty_leaf)
         return model._adopt(encoding, classes, fill_ensemble(sample, by_class))
 
