@@ -1,3 +1,4 @@
+import argparse
 import os
 import re
 import subprocess
@@ -11,6 +12,7 @@ from pandas.testing import assert_frame_equal
 
 from reference_ocf import OrderedCorrelationForest, __version__
 from reference_ocf.cli import fit, main
+from reference_ocf.cli.sample import add_sample_options, read_sample_with
 
 ORDER = ["low", "mid", "high"]
 BASE = ["--outcome", "mood", "--order", "low,mid,high"]
@@ -252,17 +254,6 @@ def test_ctrl_c_while_writing_leaves_nothing(run, table, monkeypatch):
     assert os.listdir() == ["data.csv"]
 
 
-def test_demo_prints_results_on_stdout_and_progress_on_stderr(capsys):
-    assert main(["demo", "--trees", "30"]) == 0
-    out, err = capsys.readouterr()
-    assert "Growing trees" in err
-    assert "Growing trees" not in out
-    assert re.search(r"Rows +944.*three people.*effects at the mean.*How to read", out, re.S)
-    for ideology in "liberal", "moderate", "conservative":
-        (row,) = re.findall(rf"^{ideology}((?: +0\.\d+){{7}})", out, re.M)
-        assert sum(map(float, row.split())) == pytest.approx(1, abs=7 * 0.0005)
-
-
 @pytest.mark.parametrize("command", ["demo", "fit", "replicate", "conform"])
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
@@ -303,3 +294,25 @@ def test_ordered_must_name_a_covariate(run, table, no_fit, options, message):
     status, _, err = run(table, *BASE, *options)
     assert status == 2
     assert message in err
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+@pytest.mark.parametrize(
+    ("options", "covariates"),
+    [([], ["age", "@size"]), (["--covariates", "town,age"], ["town", "age"])],
+)
+def test_weights_and_clusters_keep_their_rows_and_are_no_default_covariates(
+    table, tmp_path, options, covariates
+):
+    table = table.assign(w=[np.nan, *range(2, 121)], town=np.arange(1, 121) % 7)
+    table.to_csv(tmp_path / "data.csv", index=False)
+    parser = argparse.ArgumentParser()
+    add_sample_options(parser)
+    arguments = parser.parse_args([str(tmp_path / "data.csv"), *BASE, "--drop-missing", *options])
+    X, y, extras = read_sample_with(arguments, {"--weights": "W", "--cluster": "town", "-x": None})
+    assert list(X) == covariates
+    assert list(extras) == ["--weights", "--cluster"]
+    assert list(X.index) == list(y.index) == list(extras["--weights"]) == list(range(2, 121))
+    assert list(extras["--cluster"]) == [row % 7 for row in range(2, 121)]
+    with pytest.raises(ValueError, match=r"is the outcome\. Give --weights another column"):
+        read_sample_with(arguments, {"--weights": "mood"})

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from reference_ocf.cli.folder import all_or_none, check_folder
-from reference_ocf.cli.options import add_forest_options, forest_for, whole_number
-from reference_ocf.cli.sample import read_sample
+from reference_ocf.cli.options import add_forest_options, forest_for
+from reference_ocf.cli.sample import add_sample_options, read_sample
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.export import write_csv
 from reference_ocf.results.effects import TITLES, MarginalEffects
@@ -23,28 +23,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="fit your own data file",
         usage="%(prog)s FILE --outcome NAME [options]",
         description="Fit an honest forest to a data file, and print its marginal effects.",
-        epilog="A LIST is one argument with commas (low,mid,high), or several arguments "
-        "(no 'yes, often'). Join one that starts with a minus sign by =, as in --missing=-9,-8.",
     )
     parser.set_defaults(run=run)
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, Stata or xlsx")
-
-    def add_list(group: "argparse._ArgumentGroup", option: str, text: str) -> None:
-        group.add_argument(option, nargs="+", default=[], metavar="LIST", help=text)
-
-    data = parser.add_argument_group("the variables")
-    data.add_argument("--outcome", required=True, metavar="NAME", help="the column to explain")
-    add_list(data, "--order", "its classes from lowest to highest; needed if they are text")
-    add_list(data, "--covariates", "the columns that explain it (default: all others)")
-    data.add_argument(
-        "--ordered",
-        action="append",
-        default=[],
-        metavar="NAME=LIST",
-        help="the levels of an ordered covariate, from the lowest; NAME alone goes by value, "
-        "or by Stata's codes; repeat it for each covariate",
-    )
-    data.add_argument("--drop-missing", action="store_true", help="leave out incomplete rows")
+    add_sample_options(parser)
 
     results = parser.add_argument_group("the results")
     results.add_argument(
@@ -56,14 +37,6 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     results.add_argument("--out", type=Path, metavar="DIR", help=f"write {', '.join(OUTPUTS)}")
     results.add_argument("--overwrite", action="store_true", help="replace those files in DIR")
     add_forest_options(parser)
-
-    file = parser.add_argument_group("the file")
-    add_list(file, "--missing", "values that mean no answer; NAME=VALUE holds for one column")
-    add_list(file, "--labels", "columns of labels that look like numbers, such as region codes")
-    file.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
-    file.add_argument("--encoding", metavar="NAME", help="of a text file, such as cp1250")
-    file.add_argument("--sheet", metavar="NAME", help="of a workbook that has several")
-    file.add_argument("--header", type=whole_number(1), metavar="ROW", help="of the column names")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -2,17 +2,65 @@
 
 import argparse
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
+from reference_ocf.cli.options import whole_number
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files import read_table
 from reference_ocf.data.files.cells import find_column, folded, to_number
 
 
+def add_sample_options(parser: argparse.ArgumentParser) -> None:
+    """Add FILE, and the options that say how to read it and which columns to use."""
+    parser.epilog = (
+        "A LIST is one argument with commas (low,mid,high), or several arguments "
+        "(no 'yes, often'). Join one that starts with a minus sign by =, as in --missing=-9,-8."
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, Stata or xlsx")
+
+    def add_list(group: "argparse._ArgumentGroup", option: str, text: str) -> None:
+        group.add_argument(option, nargs="+", default=[], metavar="LIST", help=text)
+
+    data = parser.add_argument_group("the variables")
+    data.add_argument("--outcome", required=True, metavar="NAME", help="the column to explain")
+    add_list(data, "--order", "its classes from lowest to highest; needed if they are text")
+    add_list(data, "--covariates", "the columns that explain it (default: all others)")
+    data.add_argument(
+        "--ordered",
+        action="append",
+        default=[],
+        metavar="NAME=LIST",
+        help="the levels of an ordered covariate, from the lowest; NAME alone goes by value, "
+        "or by Stata's codes; repeat it for each covariate",
+    )
+    data.add_argument("--drop-missing", action="store_true", help="leave out incomplete rows")
+
+    file = parser.add_argument_group("the file")
+    add_list(file, "--missing", "values that mean no answer; NAME=VALUE holds for one column")
+    add_list(file, "--labels", "columns of labels that look like numbers, such as region codes")
+    file.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    file.add_argument("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    file.add_argument("--sheet", metavar="NAME", help="of a workbook that has several")
+    file.add_argument("--header", type=whole_number(1), metavar="ROW", help="of the column names")
+
+
 def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]:
     """X and y, indexed by the number of the data row, from 1."""
+    return read_sample_with(arguments, {})[:2]
+
+
+def read_sample_with(
+    arguments: argparse.Namespace, extras: Mapping[str, str | None]
+) -> tuple[pd.DataFrame, pd.Series, dict[str, pd.Series]]:
+    """X, y and further columns of the same rows, such as `{"--weights": "w"}`.
+
+    The further columns come back under their options, except those whose name is None. They are
+    covariates only if --covariates names them too.
+    """
+    named = {option: name for option, name in extras.items() if name is not None}
     covariates = items(arguments.covariates)
     orders = [entry.partition("=")[::2] for entry in arguments.ordered]
     labels = items(arguments.labels) + [name for name, order in orders if order]
@@ -21,7 +69,7 @@ def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]
         raise ValueError(f"--ordered names {other[0]!r}, but --covariates does not. Add it there.")
     table = read_table(
         arguments.file,
-        columns=chosen if covariates else None,
+        columns=[*chosen, *named.values()] if covariates else None,
         missing=items(arguments.missing),
         labels=[*labels, arguments.outcome] if arguments.order else labels,
         decimal=arguments.decimal,
@@ -34,13 +82,20 @@ def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]
     outcome = find_column(arguments.outcome, table.columns)
     if outcome in [find_column(name, table.columns) for name in covariates]:
         raise ValueError(f"{outcome!r} is the outcome. Leave it out of --covariates.")
-    if len(table.columns) == 1:
-        raise ValueError(f"The file has no column besides {outcome!r}, so no covariates.")
+    named = {option: find_column(name, table.columns) for option, name in named.items()}
+    for option, name in named.items():
+        if name == outcome:
+            raise ValueError(f"{outcome!r} is the outcome. Give {option} another column.")
+    others = list(dict.fromkeys([outcome, *named.values()]))
+    used = [find_column(name, table.columns) for name in covariates] or table.columns.drop(others)
+    if len(used) == 0:
+        raise ValueError(f"The file has no column besides {listing(others)}, so no covariates.")
     table = _complete_rows(table, arguments.drop_missing)
     if outcome in [find_column(name, table.columns) for name, _ in orders]:
         raise ValueError(f"{outcome!r} is the outcome. Give its order with --order.")
-    X = _covariates(table.drop(columns=outcome), orders)
-    return X, _outcome(table[outcome], items(arguments.order))
+    X = _covariates(table[list(dict.fromkeys(used))].copy(), orders)
+    y = _outcome(table[outcome], items(arguments.order))
+    return X, y, {option: table[name] for option, name in named.items()}
 
 
 def items(values: Sequence[str]) -> list[str]:
