@@ -1,79 +1,53 @@
-"""Marginal effects and their standard errors, one class and one chunk of points at a time."""
+"""Marginal effects and their standard errors, for one class, chunk and contrast at a time."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.ensemble import Ensemble
-from reference_ocf.engine.prediction import Predictor
-from reference_ocf.engine.work import chunks, progress
+from reference_ocf.engine.prediction import predict, warn_of_stranded
+from reference_ocf.engine.work import chunks, in_threads, progress
 from reference_ocf.forest import normalize
 from reference_ocf.inference import effect_variance
 from reference_ocf.marginal_effects import effect_weights, marginal_effect, total_effect_weights
 from reference_ocf.routing import find_leaves_nearby
 
-
-class PointEffects:
-    """Collects the pieces of one contrast's effect at each point. What never arrives is NaN."""
-
-    def __init__(self, ensemble: Ensemble, n_points: int) -> None:
-        self.ensemble = ensemble
-        self.width = np.full(n_points, np.nan)
-        shape = n_points, len(ensemble.forests)
-        self.p_upper, self.p_lower, self.variance = np.full((3, *shape), np.nan)
-
-    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
-        """Take in the leaves of both ends of a chunk's steps, for the standard errors."""
-        forest = self.ensemble.forests[m]
-        weights = effect_weights(forest, upper, lower)
-        self.variance[chunk, m] = effect_variance(weights, forest.in_class, width=1.0)
-
-    def estimate(self, normalized: bool) -> FloatArray:
-        """As (n_points, n_classes)."""
-        ends = [self.p_upper, self.p_lower]
-        if normalized:
-            ends = [normalize(p, self.ensemble.class_shares) for p in ends]
-        return marginal_effect(ends[0], ends[1], self.width)
-
-    def std_error(self) -> FloatArray:
-        """As (n_points, n_classes). The width comes in last, as its square could overflow."""
-        return np.asarray(np.sqrt(self.variance) / self.width[:, None])
+Errors = Literal["each", "mean", None]  # of each point's effect, of the mean effect, or none
 
 
-class MeanEffect(PointEffects):
-    """Their mean, as a single row. Its weights are the mean of theirs."""
+@dataclass(frozen=True)
+class Piece:
+    """Contrast `c` at a chunk of the points, in the forest of class `m`.
 
-    def __init__(self, ensemble: Ensemble, n_points: int) -> None:
-        super().__init__(ensemble, n_points)
-        self.weights = np.zeros((len(ensemble.forests), len(ensemble.sample.estimation_rows)))
+    `weighed` holds each point's variance for a width of one, or the chunk's part in the weights
+    of the mean effect, or nothing.
+    """
 
-    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
-        forest, n_points = self.ensemble.forests[m], len(self.width)
-        width = self.width[chunk] / self.width[0]  # the first point's width is the unit
-        self.weights[m] += total_effect_weights(forest, upper, lower, width) / n_points
-        self.variance[0, m] = effect_variance(self.weights[m], forest.in_class, width=1.0)
-
-    def estimate(self, normalized: bool) -> FloatArray:
-        return np.asarray(np.mean(super().estimate(normalized), axis=0, keepdims=True))
-
-    def std_error(self) -> FloatArray:
-        return super().std_error()[:1]
+    m: int
+    chunk: slice
+    c: int
+    p_upper: FloatArray
+    p_lower: FloatArray
+    width: FloatArray
+    weighed: FloatArray | None
+    n_stranded: int
 
 
-class MedianEffect(PointEffects):
-    """Their median, as a single row. It is no weighted sum of outcomes, and has no variance."""
-
-    def weigh(self, m: int, chunk: slice, upper: IntArray, lower: IntArray) -> None:
-        pass
-
-    def estimate(self, normalized: bool) -> FloatArray:
-        return np.median(super().estimate(normalized), axis=0, keepdims=True)
-
-    def std_error(self) -> FloatArray:
-        return super().std_error()[:1]
+def point_effects(
+    ensemble: Ensemble,
+    points: FloatArray,
+    contrasts: Sequence[Contrast],
+    normalized: bool,
+    verbose: int = 0,
+    n_jobs: int = 1,
+) -> FloatArray:
+    """The effect at each point, as (n_points, n_contrasts, n_classes). A constant's is NaN."""
+    effects, _ = _effects(ensemble, points, contrasts, normalized, None, verbose, n_jobs)
+    return np.stack(effects, axis=1)
 
 
 def estimate_effects(
@@ -83,34 +57,98 @@ def estimate_effects(
     summary: str,
     normalized: bool,
     verbose: int = 0,
+    n_jobs: int = 1,
 ) -> tuple[FloatArray, FloatArray]:
     """Estimates and standard errors, each as (n_points or 1, n_contrasts, n_classes).
 
-    What is undefined is NaN: a constant's effect, and standard errors of an adaptive model.
+    What is undefined is NaN: a constant's effect, and the standard errors of an adaptive model.
+    So are those of a median effect, which is no weighted sum of outcomes.
     """
-    kind = {"mean": MeanEffect, "median": MedianEffect}.get(summary, PointEffects)
-    effects = [kind(ensemble, len(points)) for _ in contrasts]
-    defined = [(c.step, effect) for c, effect in zip(contrasts, effects, strict=True) if c.step]
-    per_point = max(ensemble.n_trees, points.shape[1])
-    if kind is PointEffects:
-        per_point += len(ensemble.sample.estimation_rows)
-    pieces = list(product(enumerate(ensemble.forests), chunks(len(points), per_point)))
+    errors: Errors = None
+    if ensemble.sample.is_honest and summary != "median":
+        errors = "mean" if summary == "mean" else "each"
+    effects, std_error = _effects(ensemble, points, contrasts, normalized, errors, verbose, n_jobs)
+    if summary in ("mean", "median"):
+        average = np.mean if summary == "mean" else np.median
+        effects = [average(effect, axis=0, keepdims=True) for effect in effects]
+        std_error = std_error[:1]
+    return np.stack(effects, axis=1), std_error
 
-    with Predictor() as predict, progress("Effects", len(pieces) * len(defined), verbose) as bar:
-        for (m, forest), chunk in pieces:
-            known = points[chunk]
-            known_leaves = forest.leaves_of(known)
-            for step_from, effect in defined:
-                step = step_from(known)
-                ends = [step.upper, step.lower]
-                upper, lower = find_leaves_nearby(forest.trees, ends, known, known_leaves)
-                effect.width[chunk] = step.width
-                effect.p_upper[chunk, m] = predict(forest, upper)
-                effect.p_lower[chunk, m] = predict(forest, lower)
-                if ensemble.sample.is_honest:
-                    effect.weigh(m, chunk, upper, lower)
-                bar.update()
-    return (
-        np.stack([effect.estimate(normalized) for effect in effects], axis=1),
-        np.stack([effect.std_error() for effect in effects], axis=1),
-    )
+
+def _effects(
+    ensemble: Ensemble,
+    points: FloatArray,
+    contrasts: Sequence[Contrast],
+    normalized: bool,
+    errors: Errors,
+    verbose: int,
+    n_jobs: int,
+) -> tuple[list[FloatArray], FloatArray]:
+    """Put the pieces together: each contrast's effects, and the standard errors of all.
+
+    Those of the mean effect stand in the first point's place.
+    """
+    shape = len(contrasts), len(points), len(ensemble.forests)
+    p_upper, p_lower, variance = np.full((3, *shape), np.nan)
+    width = np.full(shape[:2], np.nan)
+    mean_weights: dict[int, FloatArray] = {}  # of the class at hand, for each contrast
+    n_stranded = 0
+    for piece in _pieces(ensemble, points, contrasts, errors, verbose, n_jobs):
+        c, chunk, m = piece.c, piece.chunk, piece.m
+        p_upper[c, chunk, m], p_lower[c, chunk, m] = piece.p_upper, piece.p_lower
+        width[c, chunk] = piece.width
+        n_stranded += piece.n_stranded
+        if errors == "each":
+            variance[c, chunk, m] = piece.weighed
+        elif piece.weighed is not None:
+            mean_weights[c] = piece.weighed + (mean_weights[c] if chunk.start else 0)
+            variance[c, 0, m] = effect_variance(mean_weights[c], ensemble.forests[m].in_class, 1.0)
+    warn_of_stranded(n_stranded)
+
+    effects = []
+    for upper, lower, widths in zip(p_upper, p_lower, width, strict=True):
+        if normalized:
+            upper, lower = (normalize(p, ensemble.class_shares) for p in (upper, lower))
+        effects.append(marginal_effect(upper, lower, widths))
+    # The width comes in last, as its square could overflow.
+    return effects, (np.sqrt(variance) / width[:, :, None]).swapaxes(0, 1)
+
+
+def _pieces(
+    ensemble: Ensemble,
+    points: FloatArray,
+    contrasts: Sequence[Contrast],
+    errors: Errors,
+    verbose: int,
+    n_jobs: int,
+) -> Iterator[Piece]:
+    """Every piece, by class, then chunk, then contrast."""
+    steps = {c: contrast.step for c, contrast in enumerate(contrasts) if contrast.step}
+    per_point = max(ensemble.n_trees, points.shape[1])
+    if errors == "each":
+        per_point += len(ensemble.sample.estimation_rows)
+    runs = chunks(len(points), per_point)
+
+    def compare(m: int, chunk: slice, leaves: IntArray, c: int) -> Piece:
+        forest, step = ensemble.forests[m], steps[c](points[chunk])
+        ends = [step.upper, step.lower]
+        upper, lower = find_leaves_nearby(forest.trees, ends, points[chunk], leaves)
+        (p_upper, n_upper), (p_lower, n_lower) = predict(forest, upper), predict(forest, lower)
+        weighed = None
+        if errors == "each":
+            weighed = effect_variance(effect_weights(forest, upper, lower), forest.in_class, 1.0)
+        elif errors == "mean":
+            width = step.width / steps[c](points[:1]).width  # the first point's is the unit
+            weighed = total_effect_weights(forest, upper, lower, width) / len(points)
+        return Piece(m, chunk, c, p_upper, p_lower, step.width, weighed, n_upper + n_lower)
+
+    def tasks() -> Iterator[tuple[int, slice, IntArray, int]]:
+        for m, forest in enumerate(ensemble.forests):
+            for chunk in runs:
+                leaves = forest.leaves_of(points[chunk])
+                yield from ((m, chunk, leaves, c) for c in steps)
+
+    with progress("Effects", len(ensemble.forests) * len(runs) * len(steps), verbose) as bar:
+        for piece in in_threads(compare, tasks(), n_jobs):
+            yield piece
+            bar.update()

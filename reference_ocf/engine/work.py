@@ -1,12 +1,16 @@
 """Cutting long work into pieces, and showing its progress."""
 
 import sys
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
+from joblib import Parallel, delayed
 from tqdm import tqdm
 
 CELLS = 4_200_000  # the largest working array, 34 MB
+
+Result = TypeVar("Result")
 
 
 def chunks(n: int, cells_each: int, most_cells: int = CELLS) -> list[slice]:
@@ -17,6 +21,19 @@ def chunks(n: int, cells_each: int, most_cells: int = CELLS) -> list[slice]:
     """
     n_runs = -(-n // max(1, most_cells // cells_each))
     return [slice(n * i // n_runs, n * (i + 1) // n_runs) for i in range(n_runs)]
+
+
+def in_threads(
+    function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], n_jobs: int
+) -> Iterator[Result]:
+    """`function(*task)` for each task, in order. Threads share the forests without a copy.
+
+    >>> list(in_threads(pow, [(2, 3), (3, 2)], n_jobs=2))
+    [8, 9]
+    """
+    keep_memory_at_hand()
+    threads = Parallel(n_jobs, backend="threading", return_as="generator")
+    yield from threads(delayed(function)(*task) for task in tasks)
 
 
 def progress(description: str, total: int, verbose: int) -> "tqdm[Any]":
