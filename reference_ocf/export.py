@@ -8,10 +8,12 @@ import os
 import re
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
+
+from reference_ocf.footnotes import effect_numbers, with_marks
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -44,7 +46,8 @@ _LATEX_ESCAPES = str.maketrans(
         "\N{MINUS SIGN}": r"\ensuremath{-}",
     }
 )
-_LINES_PER_PAGE = 36
+_LINES_PER_PAGE = 37
+_NOTE_WIDTH = 85  # characters in a line of notes
 _STUB_WIDTH = 22
 _HEADING_WIDTH = 10
 
@@ -77,7 +80,7 @@ def effects_to_latex(
     Parameters
     ----------
     table
-        The `table` of a `MarginalEffects`.
+        The `table` of a `MarginalEffects`. Its cautions become footnotes.
     title, notes
         Plain text for above and below the table.
     digits
@@ -92,20 +95,19 @@ def effects_to_latex(
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/ -]+", label):
         raise ValueError(f"The label {label!r} may hold only letters, digits and : . _ / -")
 
-    keys = [name for name in ("row", "term", "contrast") if name in table]
-    effects = [
-        _effect_lines(rows, digits) for _, rows in table.groupby(keys, sort=False, observed=True)
-    ]
+    table, footnotes = with_marks(table)
     headings = [_stacked(str(group)) for group in table["group"].unique()]
     heading = latex_text(title if caption is None else caption)
     if table["std_error"].notna().any():
         notes = ["Standard errors in parentheses.", *notes]
 
     floats = []
-    for number, page in enumerate(_pages(effects)):
+    for number, (body, letters) in enumerate(_pages(table, digits, notes, footnotes)):
         top = rf"\caption{{{heading}}}" + (rf"\label{{{label}}}" if label else "")
         top = top if number == 0 else rf"{heading} (continued)\par"
-        floats.append(_table_float(top, headings, page, notes))
+        below = [" ".join(map(latex_text, notes))] if notes else []
+        below += [_raised(k) + latex_text(text) for k, text in footnotes.items() if k in letters]
+        floats.append(_table_float(top, headings, body, below))
     return "% Needs \\usepackage{booktabs,graphicx}\n" + "\\clearpage\n".join(floats)
 
 
@@ -113,7 +115,8 @@ def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
     """One effect: its name and contrast on the left, estimates over standard errors beside them."""
     first = rows.iloc[0]
     name = f"{first['term']}, row {first['row']}" if "row" in rows else str(first["term"])
-    stub = [latex_text(line) for line in textwrap.wrap(name, _STUB_WIDTH)]
+    stub = [latex_text(line) for line in textwrap.wrap(name, _STUB_WIDTH)] or [""]
+    stub[-1] += _raised(first["name_mark"])
     for line in textwrap.wrap(str(first["contrast"]), _STUB_WIDTH + 4):
         line = re.sub(r"(?<![^ ])-(?![^ ])", "$-$", latex_text(line))
         stub.append(rf"\quad{{\footnotesize {line}}}")
@@ -122,14 +125,18 @@ def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
     if 1e-12 < largest < 0.01:
         digits = max(digits, 1 - math.floor(math.log10(largest)))
     estimates = [
-        "---" if pd.isna(value) else rf"${value:z.{digits}f}\phantom{{)}}$"
-        for value in rows["estimate"]
+        ("---" if pd.isna(value) else f"${value:z.{digits}f}$") + (_raised(mark) or r"\phantom{)}")
+        for value, mark in zip(rows["estimate"], rows["number_mark"], strict=True)
     ]
     errors = ["" if pd.isna(value) else f"$({value:.{digits}f})$" for value in rows["std_error"]]
 
     stub += [""] * (2 - len(stub))
     cells = [estimates, errors] + [[]] * (len(stub) - 2)
     return [" & ".join([left, *right]) + r" \\" for left, right in zip(stub, cells, strict=True)]
+
+
+def _raised(mark: str) -> str:
+    return rf"\textsuperscript{{{mark}}}" if mark else ""
 
 
 def _stacked(heading: str) -> str:
@@ -141,18 +148,27 @@ def _stacked(heading: str) -> str:
     return r"\begin{tabular}[b]{@{}r@{}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
-def _pages(effects: list[list[str]]) -> list[list[str]]:
-    """The lines of each page, with no effect cut in two."""
-    pages: list[list[str]] = [[]]
-    for lines in effects:
-        if len(pages[-1]) + len(lines) > _LINES_PER_PAGE:
-            pages.append([])
-        pages[-1] += [r"\addlinespace", *lines] if pages[-1] else lines
-    return pages
+def _pages(
+    table: pd.DataFrame, digits: int, notes: Sequence[str], footnotes: dict[str, str]
+) -> Iterator[tuple[list[str], set[str]]]:
+    """The lines of each page, with no effect cut in two, and the letters of its footnotes."""
+    body: list[str] = []
+    letters: set[str] = set()
+    for _, rows in table.groupby(effect_numbers(table).to_numpy()):
+        lines = _effect_lines(rows, digits)
+        own = set(",".join([*rows["name_mark"], *rows["number_mark"]]).split(",")) - {""}
+        below = [" ".join(notes), *(footnotes[letter] for letter in letters | own)]
+        n_below = sum(math.ceil(len(text) / _NOTE_WIDTH) for text in below)
+        if body and len(body) + len(lines) + n_below > _LINES_PER_PAGE:
+            yield body, letters
+            body, letters = [], set()
+        body += [r"\addlinespace", *lines] if body else lines
+        letters |= own
+    yield body, letters
 
 
-def _table_float(top: str, headings: list[str], body: list[str], notes: Sequence[str]) -> str:
-    note = " ".join(map(latex_text, notes))
+def _table_float(top: str, headings: list[str], body: list[str], below: list[str]) -> str:
+    note = "\\par\n".join(below)
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",

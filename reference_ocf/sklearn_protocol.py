@@ -22,25 +22,44 @@ class Classifier:
     """Parameters are the constructor's arguments, stored under their own names."""
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The constructor's arguments, by name."""
-        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+        """The constructor's arguments, by name.
+
+        With `deep`, also those of an argument that is itself a model, as in `forest__alpha`.
+        """
+        parameters = {
+            name: getattr(self, name) for name in inspect.signature(type(self)).parameters
+        }
+        for name, value in list(parameters.items()):
+            if deep and isinstance(value, Classifier):
+                parameters |= {f"{name}__{key}": v for key, v in value.get_params().items()}
+        return parameters
 
     def set_params(self, **parameters: Any) -> Self:
-        """Change some of them. They take effect at the next `fit`."""
-        known = self.get_params()
-        if unknown := [name for name in parameters if name not in known]:
+        """Change some of the arguments. They take effect at the next `fit`."""
+        known = self.get_params(deep=False)
+        if unknown := [name for name in parameters if name.partition("__")[0] not in known]:
             raise ValueError(
                 f"Invalid parameter {listing(unknown)}. Choose from {listing(known, 20)}."
             )
-        for name, value in parameters.items():
-            setattr(self, name, value)
+        # A new `forest` is set before `forest__alpha`, which is meant for the new one.
+        for key in sorted(parameters, key=lambda key: key.count("__")):
+            name, is_nested, rest = key.partition("__")
+            if not is_nested:
+                setattr(self, name, parameters[key])
+            elif isinstance(inner := getattr(self, name), Classifier):
+                inner.set_params(**{rest: parameters[key]})
+            else:
+                raise ValueError(
+                    f"Invalid parameter {key!r}: {name} is {inner!r}, which has no parameters. "
+                    f"Pass a model as {name} first."
+                )
         return self
 
     def __repr__(self) -> str:
         defaults = inspect.signature(type(self)).parameters
         changed = [
             f"{name}={value!r}"
-            for name, value in self.get_params().items()
+            for name, value in self.get_params(deep=False).items()
             if repr(value) != repr(defaults[name].default)
         ]
         return f"{type(self).__name__}({', '.join(changed)})"

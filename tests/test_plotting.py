@@ -89,7 +89,7 @@ def test_effects_for_each_row_are_drawn_as_median_and_middle(ax):
 def test_an_undefined_effect_says_so(ax):
     table = tidy_effects(["a"], [0, 1]).assign(estimate=np.nan, conf_low=np.nan, conf_high=np.nan)
     plotting.plot_effects(MarginalEffects(table, "mean", 0.95), ax)
-    assert texts(ax.texts) == [" undefined"]
+    assert texts(ax.texts) == [" undefined", "Undefined, because the covariate is constant: 'a'."]
 
 
 def test_panels_with_seven_long_classes_keep_every_label_inside_the_figure():
@@ -216,12 +216,3 @@ def test_names_stay_text(model, data, ax, name):
 def test_a_figure_that_cannot_be_drawn_says_why(model, data, call, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         call(model, *data)
-
-
-def test_an_effect_with_a_standard_error_of_zero_is_hollow():
-    table = pd.DataFrame({"term": "x", "contrast": "1 - 0", "group": ["low", "high"]})
-    table = table.assign(estimate=[-0.2, 0.2], std_error=[0, 0.1], conf_low=-0.2, conf_high=0.4)
-    ax = MarginalEffects(table, "at_mean", 0.95).plot()
-    hollow = [list(line.get_xdata()) for line in ax.lines if line.get_markerfacecolor() == "w"]
-    assert hollow == [[-0.2]]
-    assert "Hollow" in ax.get_xlabel()

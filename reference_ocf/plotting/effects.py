@@ -1,8 +1,8 @@
 """Marginal effects with their intervals."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+import textwrap
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from reference_ocf.footnotes import bracketed, effect_numbers, footnote_lines, sentences, with_marks
+from reference_ocf.plotting.protocols import Effects
 from reference_ocf.plotting.style import (
     GREY,
     PALE,
@@ -20,30 +22,46 @@ from reference_ocf.plotting.style import (
     plain,
 )
 
-if TYPE_CHECKING:
-    from reference_ocf.results import MarginalEffects
+MOST_PANELS = 30
+_WIDTH = 7.5  # inches, as are the next two
+_NOTE_LINE = 0.125
+_NOTE_CHARACTER = 0.056
 
 
-def plot_effects(effects: MarginalEffects, ax: Axes | None = None) -> Axes:
+def plot_effects(effects: Effects, ax: Axes | None = None) -> Axes:
     """Draw each marginal effect as one dot per class, with its confidence interval.
 
     Effects for each row (`summary="each"`) are drawn as their median and their middle 80%.
     All covariates share one scale; the effect of a continuous one is per unit of it.
+    A letter at a dot or a name points to a caution below the axes.
     """
-    table = _dots(effects)
-    ax = axes_for(ax, 7.5, 1.2 + _height(table))
+    table, footnotes = with_marks(_dots(effects))
+    room = 0.8 * _WIDTH if ax is None else ax.bbox.width / ax.figure.dpi
+    footer = _footer(effects, footnotes, room)
+    ax = axes_for(ax, _WIDTH, 1.2 + _height(table) + _NOTE_LINE * len(footer))
     add_legend(ax, _draw(table, ax), table["group"].unique())
     ax.set_title(plain(effects.title), fontsize="medium")
     ax.set_xlabel(_axis_label(effects))
+    if footer:
+        corner: Any = ax.yaxis.get_tightbbox, ax.xaxis.label  # left of the names, below the label
+        ax.annotate(
+            "\n".join(footer), (0, 0), (0, -8), corner, "offset points", va="top", size="x-small"
+        )
     return ax
 
 
-def effect_panels(effects: MarginalEffects) -> Figure:
-    """`plot_effects` with a panel and a scale for each covariate, since their units differ."""
-    table = _dots(effects)
+def effect_panels(effects: Effects) -> Figure:
+    """`plot_effects` with a panel and a scale for each covariate, since their units differ.
+
+    Only the first `MOST_PANELS` covariates are drawn.
+    """
+    dots = _dots(effects)
+    table, footnotes = with_marks(dots[dots["term"].isin(dots["term"].unique()[:MOST_PANELS])])
+    footer = _footer(effects, footnotes, _WIDTH - 0.3, panel_notes(effects))
     panels = [rows for _, rows in table.groupby("term", sort=False, observed=True)]
     heights = [_height(rows) for rows in panels]
-    figure = Figure(figsize=(7.5, 1 + sum(heights) + 0.3 * len(panels)), layout="constrained")
+    height = 1 + sum(heights) + 0.3 * len(panels) + _NOTE_LINE * len(footer)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     axes = figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for rows, ax in zip(panels, axes, strict=True):
         handles = _draw(rows, axes_for(ax))
@@ -53,10 +71,30 @@ def effect_panels(effects: MarginalEffects) -> Figure:
     add_legend(figure, handles, table["group"].unique())
     axes[0].set_title(plain(effects.title), fontsize="medium")
     axes[-1].set_xlabel(_axis_label(effects))
+    if footer:
+        figure.supxlabel("\n".join(footer), x=0.02, ha="left", size="x-small")
     return figure
 
 
-def _dots(effects: MarginalEffects) -> pd.DataFrame:
+def panel_notes(effects: Effects) -> list[str]:
+    """A note of what `effect_panels` leaves out, if anything."""
+    if (n := effects.table["term"].nunique()) <= MOST_PANELS:
+        return []
+    return [f"The figure shows only the first {MOST_PANELS} of {n} covariates. The table has all."]
+
+
+def _footer(
+    effects: Effects, footnotes: dict[str, str], inches: float, first: Sequence[str] = ()
+) -> list[str]:
+    """The lines of the notes and footnotes, for a space this wide."""
+    notes = [*first, *effects.general_notes, *footnote_lines(footnotes)]
+    if footnotes and effects.summary == "each":
+        notes.append("A caution holds for at least one of the rows behind its dot.")
+    width = max(20, int(inches / _NOTE_CHARACTER))
+    return [plain(line, width) for note in notes for line in textwrap.wrap(note, width)]
+
+
+def _dots(effects: Effects) -> pd.DataFrame:
     """One row for each dot, with the ends of its line in `conf_low` and `conf_high`."""
     if effects.summary != "each":
         return effects.table
@@ -67,9 +105,11 @@ def _dots(effects: MarginalEffects) -> pd.DataFrame:
             "estimate": estimates.median(),
             "conf_low": estimates.quantile(0.1),
             "conf_high": estimates.quantile(0.9),
-            "std_error": np.nan,
         }
-    ).reset_index()
+    )
+    if "caution" in effects.table:
+        table["caution"] = groups["caution"].agg(lambda rows: "\n".join(sentences(rows)))
+    table = table.reset_index()
     # A discrete covariate's step differs from row to row, which scatters its contrasts.
     return table.iloc[np.argsort(pd.factorize(table["term"])[0], kind="stable")]
 
@@ -82,13 +122,16 @@ def _height(table: pd.DataFrame) -> float:
 
 
 def _labels(table: pd.DataFrame) -> list[str]:
-    names = table[["term", "contrast"]].drop_duplicates().itertuples(index=False)
-    return [f"{plain(term, 26)}\n{plain(f'({contrast})', 26)}" for term, contrast in names]
+    names = table[["term", "contrast", "name_mark"]].drop_duplicates().itertuples(index=False)
+    return [
+        f"{plain(term, 26)}{bracketed(mark, ' ')}\n{plain(f'({contrast})', 26)}"
+        for term, contrast, mark in names
+    ]
 
 
 def _draw(table: pd.DataFrame, ax: Axes) -> list[Line2D]:
     """Draw a band for each effect, top to bottom. Returns the dots of each class."""
-    band = table.groupby(["term", "contrast"], sort=False, observed=True).ngroup().to_numpy()
+    band = effect_numbers(table).to_numpy()
     in_class, classes = pd.factorize(table["group"])
     height = band + 0.8 * ((in_class + 0.5) / len(classes) - 0.5)
 
@@ -97,9 +140,10 @@ def _draw(table: pd.DataFrame, ax: Axes) -> list[Line2D]:
         rows, y = table[in_class == m], height[in_class == m]
         ax.hlines(y, rows["conf_low"], rows["conf_high"], color=color, linewidth=1.5)
         handles += ax.plot(rows["estimate"], y, class_marker(m), color=color, markersize=4.5)
-        if (bare := (rows["std_error"] == 0).to_numpy()).any():
-            x = rows["estimate"][bare]
-            ax.plot(x, y[bare], class_marker(m), color=color, markerfacecolor="w", markersize=4.5)
+    ends = table[["estimate", "conf_high"]].max(axis=1)
+    for mark, end, place in zip(table["number_mark"], ends, height, strict=True):
+        if mark:
+            ax.text(end, place, bracketed(mark, "  "), va="center", fontsize="x-small")
 
     labels = _labels(table)
     for place in range(len(labels)):
@@ -116,12 +160,9 @@ def _draw(table: pd.DataFrame, ax: Axes) -> list[Line2D]:
     return handles
 
 
-def _axis_label(effects: MarginalEffects) -> str:
+def _axis_label(effects: Effects) -> str:
     if effects.summary == "each":
         return "Change in probability: median and middle 80% of rows"
     if effects.table["conf_low"].isna().all():
         return "Change in probability"
-    label = f"Change in probability, with {100 * effects.level:g}% interval"
-    if (effects.table["std_error"] == 0).any():
-        label += "\nHollow: a standard error of 0, which is no sign of certainty"
-    return label
+    return f"Change in probability, with {100 * effects.level:g}% interval"

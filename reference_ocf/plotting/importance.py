@@ -4,17 +4,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import GREY, axes_for, plain
 
 _MOST_BARS = 25
 
 
-def plot_importance(model: OrderedCorrelationForest, *, ax: Axes | None = None) -> Axes:
+def plot_importance(model: FittedForest, *, ax: Axes | None = None) -> Axes:
     """Draw `feature_importances_` as bars, largest first, for up to 25 covariates."""
     shares = model.feature_importances_
     shown = np.argsort(-shares, kind="stable")[:_MOST_BARS]
-    labels = [plain(name, 30) for name in model.feature_names_in_[shown]]
+    labels = [plain(model.encoding_.covariates[j].name, 30) for j in shown]
     lines = max(label.count("\n") + 1 for label in labels)
 
     ax = axes_for(ax, 6, 0.9 + len(shown) * (0.15 + 0.15 * lines))

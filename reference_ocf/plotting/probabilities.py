@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from reference_ocf.arrays import FloatArray
@@ -11,17 +10,17 @@ from reference_ocf.data.encoding import Covariate
 from reference_ocf.engine import prediction, settings
 from reference_ocf.engine.contrasts import kind_of, typical_point
 from reference_ocf.engine.ensemble import Ensemble
-from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.forest import normalize
+from reference_ocf.inference import confidence_interval
 from reference_ocf.plotting.lookup import class_positions, encode_point, name_axis, places
+from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import add_legend, axes_for, class_colors, class_marker
-from reference_ocf.results.tables import interval_table
 
 _GRID_SIZE = 100
 
 
 def plot_probabilities(
-    model: OrderedCorrelationForest,
+    model: FittedForest,
     covariate: str | int,
     *,
     group: Any = None,
@@ -51,24 +50,24 @@ def plot_probabilities(
     grid = _grid(moved, X, is_continuous)
     points = point.repeat(len(grid), axis=0)
     points[:, moved.columns] = grid
-    table = _estimates(ensemble, points, level)
+    estimate, low, high = _estimates(ensemble, points, level)
 
     ax = axes_for(ax)
     x, colors = places(moved, points), class_colors(len(model.classes_))
     handles = []
     for rank, m in enumerate(shown):
-        rows, color = table[table["group"] == m], colors[m]
+        color = colors[m]
         style: dict[str, Any] = {"color": color, "marker": class_marker(m), "markersize": 4.5}
         if is_continuous:
             tint = 0.2 if len(shown) <= 3 else 0.08
-            ax.fill_between(x, rows["conf_low"], rows["conf_high"], color=color, alpha=tint, lw=0)
-            handles += ax.plot(x, rows["estimate"], markevery=(2 * m % 20, 20), **style)
+            ax.fill_between(x, low[:, m], high[:, m], color=color, alpha=tint, lw=0)
+            handles += ax.plot(x, estimate[:, m], markevery=(2 * m % 20, 20), **style)
         else:
             gap = np.diff(x).min() if len(x) > 1 else 1
             beside = x + gap * min(0.06, 0.5 / len(shown)) * (rank - (len(shown) - 1) / 2)
-            ax.vlines(beside, rows["conf_low"], rows["conf_high"], color=color, alpha=0.55, lw=1.2)
+            ax.vlines(beside, low[:, m], high[:, m], color=color, alpha=0.55, lw=1.2)
             line = "none" if moved.kind == "unordered" else "solid"
-            handles += ax.plot(beside, rows["estimate"], linestyle=line, **style)
+            handles += ax.plot(beside, estimate[:, m], linestyle=line, **style)
 
     add_legend(ax, handles, model.classes_[shown])
     if not is_continuous and not moved.levels:
@@ -91,8 +90,10 @@ def _grid(covariate: Covariate, X: FloatArray, is_continuous: bool) -> FloatArra
     return (np.linspace(x.min(), x.max(), _GRID_SIZE) if is_continuous else np.unique(x))[:, None]
 
 
-def _estimates(ensemble: Ensemble, points: FloatArray, level: float | None) -> pd.DataFrame:
-    """As `predict_interval`, for points that may lie between levels. `group` holds m."""
+def _estimates(
+    ensemble: Ensemble, points: FloatArray, level: float | None
+) -> tuple[FloatArray, ...]:
+    """Probabilities and their intervals' ends, as in `predict_interval`, also between levels."""
     checked_level = 0.95 if level is None else settings.between("level", level, "(0, 1)")
     if level is not None and ensemble.sample.is_honest:
         estimate, std_error = prediction.probabilities_with_errors(ensemble, points)
@@ -100,4 +101,4 @@ def _estimates(ensemble: Ensemble, points: FloatArray, level: float | None) -> p
         estimate = prediction.probabilities(ensemble, points)
         std_error = np.full_like(estimate, np.nan)
     estimate = normalize(estimate, ensemble.class_shares)
-    return interval_table(np.arange(estimate.shape[1]), estimate, std_error, checked_level)
+    return estimate, *np.clip(confidence_interval(estimate, std_error, checked_level), 0, 1)

@@ -8,14 +8,14 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.engine import settings
-from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.plotting.lookup import class_position
+from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import GREY, axes_for, class_colors, plain
 from reference_ocf.tree import LEAF, Tree
 
 
 def plot_tree(
-    model: OrderedCorrelationForest,
+    model: FittedForest,
     *,
     group: Any = None,
     tree: int = 0,
@@ -68,7 +68,7 @@ def plot_tree(
 
     ax.set(xlim=(-0.6, width - 0.4), ylim=(depth - 0.6, -0.5))
     ax.set_axis_off()
-    rows = "honest rows" if model.ensemble_.sample.is_honest else "its own rows"
+    rows = "honest rows" if model._fitted().sample.is_honest else "its own rows"
     title = f"Class {model.classes_[m]}, tree {tree}, filled with {rows}"
     ax.set_title(plain(title, int(11 * max(5, width))), fontsize="medium")
     return ax

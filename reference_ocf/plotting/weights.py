@@ -11,15 +11,15 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.data.encoding import Covariate
 from reference_ocf.engine import prediction
 from reference_ocf.engine.contrasts import kind_of
-from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.plotting.lookup import class_position, encode_point, name_axis, places
+from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import GREY, add_legend, axes_for, class_colors, plain
 
 _POINT_COLOR = "#d55e00"
 
 
 def plot_weights(
-    model: OrderedCorrelationForest,
+    model: FittedForest,
     point: Any,
     *,
     group: Any = None,
@@ -52,7 +52,7 @@ def plot_weights(
     w = encode_point(encoding, point)
     weights = prediction.weights(ensemble, w)[m, 0]
     in_class = ensemble.forests[m].in_class
-    X = ensemble.sample.X[model.estimation_rows_]
+    X = ensemble.sample.X[ensemble.sample.estimation_rows]
 
     ax = axes_for(ax, 7, 4.5)
     x = _spread(shown[0], X, seed=0)

@@ -8,7 +8,8 @@ import pandas as pd
 
 from reference_ocf.data.checks import listing
 from reference_ocf.export import effects_to_latex
-from reference_ocf.results.views import Report, Table, one_line, wrapped
+from reference_ocf.footnotes import bracketed, footnote_lines, sentences, with_marks
+from reference_ocf.results.views import Report, Table, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +20,12 @@ TITLES = {
     "mean": "Mean marginal effects",
     "median": "Median marginal effects",
     "each": "Marginal effects for each row",
+    "debiased_mean": "Debiased mean marginal effects",
 }
+EXTENSION = "Debiased effects are an extension of reference_ocf. They are not from the paper."
+POINTER = (
+    "These are the paper's effects. For mean effects with less bias, set summary to debiased_mean."
+)
 MOST_SHOWN = 24  # of the effects for each row
 
 
@@ -31,15 +37,19 @@ class MarginalEffects:
     ----------
     table
         By covariate, then class: `term`, `contrast`, `group` (the class), `estimate`,
-        `std_error`, `statistic`, `p_value`, `conf_low`, `conf_high`. With `summary="each"` it
-        runs row by row, and `row` is the position in X.
+        `std_error`, `statistic`, `p_value`, `conf_low`, `conf_high`, `caution`. With
+        `summary="each"` it runs row by row, and `row` is the position in X. `caution` says why a
+        number may mislead, in one sentence per line, and is missing where no reason is known.
     summary, level
         As asked for.
+    remarks
+        Further lines to show with the notes, such as how many clusters the errors allow for.
     """
 
     table: pd.DataFrame
     summary: str
     level: float
+    remarks: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -48,8 +58,15 @@ class MarginalEffects:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Why some entries of the table are missing."""
-        table, notes = self.table, []
+        """The general notes, then each distinct sentence of the column `caution`."""
+        return (*self.general_notes, *sentences(self.table.get("caution", [])))
+
+    @property
+    def general_notes(self) -> tuple[str, ...]:
+        """What holds for the whole table: the remarks, and why some entries are missing."""
+        table = self.table
+        notes = [EXTENSION] if self.summary == "debiased_mean" else []
+        notes += self.remarks
         is_defined = table["estimate"].notna()
         if not is_defined.all():
             names = listing(table.loc[~is_defined, "term"].unique())
@@ -60,12 +77,8 @@ class MarginalEffects:
             )
         elif (is_defined & table["std_error"].isna()).any():
             notes.append("An adaptive model gives no standard errors: fit with honesty=True.")
-        if (is_zero := table["std_error"] == 0).any():
-            notes.append(
-                "A standard error of 0 is no sign of certainty, and gives no test: no tree told "
-                "the two points apart by honest rows of that class. It occurs for "
-                f"{listing(table.loc[is_zero, 'term'].unique())}."
-            )
+        if "caution" not in table and (table["std_error"] == 0).any():
+            notes.append("A standard error of 0 means that no tree told the two points apart.")
         return tuple(notes)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -81,7 +94,7 @@ class MarginalEffects:
         return effects_to_latex(
             self.table,
             title=self.title,
-            notes=self.notes,
+            notes=self.general_notes,
             digits=digits,
             caption=caption,
             label=label,
@@ -95,8 +108,9 @@ class MarginalEffects:
 
     def _report(self) -> Report:
         classes = self.table["group"].unique()
-        keys = [key for key in ("row", "term", "contrast") if key in self.table]
-        shown = self.table.head(MOST_SHOWN * len(classes)) if "row" in keys else self.table
+        shown, footnotes = with_marks(
+            self.table.head(MOST_SHOWN * len(classes)) if "row" in self.table else self.table
+        )
         effects = (shown.iloc[i : i + len(classes)] for i in range(0, len(shown), len(classes)))
         header = ["", *(wrapped(label, 11) + " " for label in classes)]
         notes = ["Each entry is a change in the probability of the column's class."]
@@ -106,27 +120,29 @@ class MarginalEffects:
             notes.append(
                 f"Standard errors in parentheses. * The {self.level * 100:g}% interval excludes 0."
             )
-        if self.summary == "mean":
-            notes.append(
-                "A forest pulls mean effects toward 0, often by several standard errors, and most "
-                "of all for 0/1 covariates."
-            )
         if len(shown) < len(self.table):
             notes.append(
                 f"These are the first {len(shown)} of {len(self.table)} entries of .table."
             )
+        notes += [*self.general_notes, *footnote_lines(footnotes)]
+        if self.summary != "debiased_mean":
+            notes.append(POINTER)
         table = Table(header, [_cells(rows, 15 if len(classes) > 5 else 30) for rows in effects])
-        return Report.of(self.title, [table], [*notes, *self.notes])
+        return Report.of(self.title, [table], notes)
 
 
 def _cells(rows: pd.DataFrame, width: int) -> list[str]:
     """One effect: its name over its contrast, then each estimate over its standard error."""
     first = rows.iloc[0]
-    name = one_line(first["term"]) + (f", row {first['row']}" if "row" in rows else "")
+    name = f"{first['term']}, row {first['row']}" if "row" in rows else str(first["term"])
+    name = wrapped(name + bracketed(first["name_mark"], " "), max(width, 20))
     contrast = "  " + wrapped(first["contrast"], width).replace("\n", "\n  ")
     largest = rows[["estimate", "std_error"]].abs().max().max()
     digits = max(3, 1 - math.floor(math.log10(largest))) if largest > 1e-12 else 3
-    return [f"{name}\n{contrast}", *(_cell(row, digits) for row in rows.itertuples())]
+    cells = [
+        _cell(row, digits) + bracketed(str(row.number_mark), "\n") for row in rows.itertuples()
+    ]
+    return [f"{name}\n{contrast}", *cells]
 
 
 def _cell(row: Any, digits: int) -> str:

@@ -13,7 +13,7 @@ from reference_ocf.conditions import Condition
 from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.engine.contrasts import kind_of
 from reference_ocf.engine.ensemble import Ensemble
-from reference_ocf.results.views import Report, Table, one_line, wrapped
+from reference_ocf.results.views import Report, Table, wrapped
 
 
 def model_summary(
@@ -23,11 +23,11 @@ def model_summary(
     sample = ensemble.sample
     counts = np.bincount(sample.y, minlength=len(classes))
     by_class = [
-        [one_line(label), f"{count:,}", f"{count / len(sample.y):.1%}"]
+        [wrapped(label, 60), f"{count:,}", f"{count / len(sample.y):.1%}"]
         for label, count in zip(classes, counts, strict=True)
     ]
     by_covariate = [
-        [one_line(covariate.name), *_describe(covariate, sample.X), f"{importance:.3f}"]
+        [wrapped(covariate.name, 30), *_describe(covariate, sample.X), f"{importance:.3f}"]
         for covariate, importance in zip(encoding, importances, strict=True)
     ]
     return Report.of(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 PAGE_WIDTH = 100
+_LONGEST_WORD = 30
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,9 @@ class Report(str):
     @classmethod
     def of(cls, title: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> "Report":
         """A title, some tables, and notes below them."""
-        footer = "\n".join(textwrap.fill(one_line(note), PAGE_WIDTH) for note in notes)
-        report = cls("\n\n".join(filter(None, [title, *(t.text() for t in tables), footer])))
+        footer = "\n".join(wrapped(note, PAGE_WIDTH) for note in notes)
+        parts = [wrapped(title, PAGE_WIDTH), *(table.text() for table in tables), footer]
+        report = cls("\n\n".join(filter(None, parts)))
         report._html = (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{html_text(title)}</strong></p>"
@@ -101,8 +103,10 @@ def one_line(value: object) -> str:
 
 
 def wrapped(value: object, width: int) -> str:
-    """A label broken between words."""
-    return textwrap.fill(one_line(value), width, break_long_words=False, break_on_hyphens=False)
+    """A label broken between words. Only a word of over 30 characters is itself broken."""
+    text = one_line(value)
+    longest = min(max(map(len, text.split()), default=0), _LONGEST_WORD)
+    return textwrap.fill(text, max(width, longest), break_on_hyphens=False)
 
 
 def _width(text: str) -> int:

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from reference_ocf import OrderedCorrelationForest
 from reference_ocf.engine import effects, prediction, work
-from reference_ocf.results.views import Table
+from reference_ocf.results.views import PAGE_WIDTH, Table
 from tests.method.pencil import X as PENCIL_X
 from tests.method.pencil import Y as PENCIL_Y
 from tests.method.pencil import pencil_model
@@ -68,6 +68,17 @@ def test_users_text_stays_text_in_html(table):
         assert all(name in "".join(page.itertext()) for name in [*names, "<i>"])
         assert not {"b", "i"} & {element.tag for element in page.iter()}
         assert all(text.count("$") < 2 for text in page.itertext())
+
+
+@pytest.mark.parametrize("joint", [" ", "_"])
+def test_long_questions_and_labels_wrap_within_the_page(table, joint):
+    X, y = table
+    long = joint.join(["How much do you agree with the council"] * 4).replace(" ", joint)
+    X = X.assign(region=X["region"] + long).add_suffix(long)
+    model = small_forest().fit(X, y.cat.rename_categories(lambda label: label + long))
+    for result in model.summary(), model.marginal_effects():
+        assert max(map(len, str(result).splitlines())) <= PAGE_WIDTH
+    assert str(model.summary()).count("Covariate") == 1
 
 
 def test_a_wide_table_continues_in_a_second_panel():

@@ -13,6 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from reference_ocf.metrics import ranked_probability_score, rps_scorer
+from reference_ocf.sklearn_protocol import Classifier
 from tests.support import small_forest
 
 EXCEPTIONS = {"check_classifiers_classes", "check_supervised_y_2d"}
@@ -34,6 +35,22 @@ def test_a_clone_has_the_settings_and_not_the_fit(table):
     assert is_classifier(copy)
     assert repr(copy) == "OrderedCorrelationForest(n_estimators=10, alpha=0.1, random_state=0)"
     assert not hasattr(copy, "classes_")
+
+
+class Wrapper(Classifier):
+    def __init__(self, forest=None):
+        self.forest = forest
+
+
+def test_a_wrapped_forest_has_nested_parameters():
+    model = Wrapper().set_params(forest__alpha=0.1, forest=small_forest())
+    assert model.forest.alpha == clone(model).get_params()["forest__alpha"] == 0.1
+    assert list(model.get_params(deep=False)) == ["forest"]
+    assert repr(model) == f"Wrapper(forest={model.forest!r})"
+    with pytest.raises(ValueError, match="Invalid parameter 'alpah'"):
+        model.set_params(forest__alpah=0.1)
+    with pytest.raises(ValueError, match="Pass a model as forest first"):
+        Wrapper().set_params(forest__alpha=0.1)
 
 
 def test_a_pipeline_keeps_the_order_of_the_classes(table):
