@@ -64,6 +64,15 @@ class Classifier:
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
 
+    def get_metadata_routing(self) -> Any:
+        """Tell scikit-learn's routers that this model asks for no metadata."""
+        from sklearn.utils.metadata_routing import MetadataRequest  # only it calls this
+
+        request = MetadataRequest(owner=type(self).__name__)
+        # A Pipeline's `score` always routes `sample_weight`, and fails if no step knows the name.
+        request.score.add_request(param="sample_weight", alias=None)
+        return request
+
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import ClassifierTags, InputTags, Tags, TargetTags  # only it calls this
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn import config_context
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import GridSearchCV, StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -71,6 +72,16 @@ def test_cross_validation_and_grid_search_agree_with_a_plain_loop(table):
     search = GridSearchCV(small_forest(), {"alpha": [0.2, 0.4]}, cv=3, scoring=rps_scorer)
     assert search.fit(X, y).cv_results_["mean_test_score"][0] == pytest.approx(np.mean(expected))
     assert cross_val_score(small_forest(), X, y, cv=3, error_score="raise").min() > 1 / 3
+
+
+def test_metadata_routing_changes_no_score_and_drops_no_weights(table):
+    X, y = table[0][["age", "member"]], table[1]
+    pipeline = make_pipeline(StandardScaler(), small_forest())
+    expected = cross_val_score(pipeline, X, y, cv=2).tolist()
+    with config_context(enable_metadata_routing=True):
+        assert cross_val_score(pipeline, X, y, cv=2, error_score="raise").tolist() == expected
+        with pytest.raises(ValueError, match="sample_weight"):
+            pipeline.fit(X, y).score(X, y, sample_weight=np.ones(len(y)))
 
 
 def test_a_model_and_its_results_can_be_pickled(table):
