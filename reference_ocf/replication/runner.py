@@ -1,9 +1,12 @@
 """Runs what a study still lacks, on local cores or a Dask cluster, and stores it as it comes."""
 
+import os
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 from joblib import Parallel, delayed, parallel_config
 from tqdm import tqdm
 
@@ -49,10 +52,23 @@ def _task(
         return place, compute(place, parts)
 
 
+def _end_with(parent_id: int) -> None:
+    """Have this worker end when its parent does. A killed parent cannot tell it to."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 @contextmanager
 def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
     if scheduler is None:
-        with parallel_config(n_jobs=jobs):
+        with parallel_config("loky", n_jobs=jobs, initializer=_end_with, initargs=(os.getpid(),)):
             yield
         return
     try:

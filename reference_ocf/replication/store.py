@@ -16,6 +16,11 @@ Result = Mapping[str, Any]
 FILE_NAME = "results.sqlite"
 
 
+def _is_users(path: Path) -> bool:
+    """Is this more than what a file manager or a tool leaves behind, such as .DS_Store?"""
+    return not path.name.startswith(".") and path.name.lower() not in ("desktop.ini", "thumbs.db")
+
+
 class Store:
     """Results by place and part. A part is what can be had on its own, such as one estimator.
 
@@ -26,7 +31,7 @@ class Store:
     def __init__(self, folder: Path, settings: Mapping[str, Any]) -> None:
         """Open or make the folder. `settings` is all that a result depends on but its place."""
         self.folder = folder
-        if folder.is_dir() and any(folder.iterdir()) and not (folder / FILE_NAME).exists():
+        if any(map(_is_users, folder.glob("*"))) and not (folder / FILE_NAME).exists():
             raise ValueError(
                 f"The folder {folder} holds files that are not from a study. "
                 "Name a new or empty one with --output."

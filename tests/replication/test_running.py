@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import closing, suppress
 
+import psutil
 import pytest
 from distributed import LocalCluster
 
@@ -72,6 +73,36 @@ def test_a_killed_run_keeps_its_work_and_resumes(on_one_worker, tmp_path):
     assert set(before) <= set(stored(tmp_path))
     assert replicate(STUDY, tmp_path) == 0
     assert set(on_one_worker) <= set(stored(tmp_path))
+
+
+def test_workers_end_with_a_killed_parent(tmp_path):
+    endless = f"{STUDY} --replications 9999 --estimators OCF_H --jobs 2 --output".split()
+    command, before = [sys.executable, "-m", "reference_ocf", "replicate", *endless, tmp_path], []
+    with subprocess.Popen(command) as run:
+        while not before and run.poll() is None:
+            time.sleep(0.02)
+            with suppress(sqlite3.OperationalError):
+                before = stored(tmp_path)
+        workers = psutil.Process(run.pid).children(recursive=True)
+        run.kill()
+
+    def is_alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 60
+    while (alive := list(filter(is_alive, workers))) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    for worker in alive:
+        worker.kill()
+    assert len(workers) >= 2
+    assert alive == []
+
+
+def test_what_a_file_manager_leaves_does_not_make_a_folder_foreign(tmp_path):
+    for name in ".DS_Store", "Thumbs.db", "desktop.ini":
+        (tmp_path / name).touch()
+    assert Store(tmp_path, {}).finished() == set()
 
 
 def test_only_what_is_missing_is_computed_and_progress_shows_the_time_left(tmp_path, capsys):
