@@ -7,7 +7,6 @@ trees and the data, and are filled again on loading.
 import io
 import json
 import os
-import secrets
 import zipfile
 import zlib
 from dataclasses import asdict, dataclass
@@ -20,6 +19,7 @@ from numpy.typing import NDArray
 from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.data.labels import label_from_json, label_to_json
 from reference_ocf.data.tree_format import FIELDS, checked_trees
+from reference_ocf.drafts import replacing
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble
 from reference_ocf.engine.settings import ForestSettings
 from reference_ocf.tree import LEAF, TreeSettings
@@ -47,22 +47,15 @@ def save(model: SavedModel, path: str | os.PathLike[str]) -> None:
     if not path.parent.is_dir():
         raise FileNotFoundError(f"The folder {path.parent} does not exist. Make it first.")
     header = json.dumps(_header(model), indent=1)
-    draft = path.with_name(f".ocf-{secrets.token_hex(6)}.part")
-    try:
-        with draft.open("xb") as file:
-            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                with archive.open(HEADER, "w") as member:
-                    member.write(header.encode())
-                for name, array in _arrays(model.ensemble).items():
-                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                        np.save(member, array, allow_pickle=False)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            draft.chmod(path.stat().st_mode)  # the file holds data, so it may be private
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with (
+        replacing(path) as draft,
+        zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        with archive.open(HEADER, "w") as member:
+            member.write(header.encode())
+        for name, array in _arrays(model.ensemble).items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
 
 
 def load(path: str | os.PathLike[str]) -> SavedModel:

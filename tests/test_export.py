@@ -107,3 +107,13 @@ def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
             ["Zürich", "b", "-3.0"],
         ]
     pd.testing.assert_frame_equal(frame, before)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_cell_is_a_formula_whatever_the_spreadsheet_splits_on(tmp_path, separator):
+    labels = ["a;=1+1", "a; @b", 'a;"=1+1"', "a\t+1", "a\n=1", "a\r-b;=c", "\n=1", "a,=1", "a; b"]
+    write_csv(pd.DataFrame({"row": 1, "a;=name": labels}), tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open(newline="") as file:
+        cells = [cell for row in csv.reader(file, delimiter=separator) for cell in row]
+    assert [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))] == []
+    assert pd.read_csv(tmp_path / "table.csv").iloc[:, 1].str.replace("'", "").tolist() == labels

@@ -89,7 +89,7 @@ def test_effects_for_each_row_are_drawn_as_median_and_middle(ax):
 def test_an_undefined_effect_says_so(ax):
     table = tidy_effects(["a"], [0, 1]).assign(estimate=np.nan, conf_low=np.nan, conf_high=np.nan)
     plotting.plot_effects(MarginalEffects(table, "mean", 0.95), ax)
-    assert texts(ax.texts) == [" undefined", "Undefined, because the covariate is constant: 'a'."]
+    assert texts(ax.texts) == [" undefined"]
 
 
 def test_panels_with_seven_long_classes_keep_every_label_inside_the_figure():

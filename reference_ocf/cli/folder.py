@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from reference_ocf.drafts import draft_folder
+
 
 def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
     """Refuse a folder that cannot take these files, or where they would replace others."""
-    home = _nearest_existing(folder)
+    home = nearest_existing(folder)
     if not home.is_dir():
         raise ValueError(f"--out needs a folder, but '{home}' is not one.")
     taken = [name for name in names if _exists(folder / name)]
@@ -21,7 +23,8 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
             "Choose another folder with --out, or add --overwrite."
         )
     try:
-        tempfile.TemporaryFile(dir=home).close()
+        with draft_folder(home):
+            pass
     except OSError as error:
         raise ValueError(
             f"Cannot write in '{home}': {error.strerror}. Choose another folder with --out."
@@ -31,7 +34,7 @@ def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:
 @contextmanager
 def all_or_none(folder: Path, overwrite: bool) -> Iterator[Path]:
     """An empty folder to write in. If the block succeeds, its files move to `folder`."""
-    home = _nearest_existing(folder)
+    home = nearest_existing(folder)
     with tempfile.TemporaryDirectory(prefix=".reference-ocf-", dir=home) as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")
         new.mkdir()
@@ -62,5 +65,5 @@ def _exists(path: Path) -> bool:
     return path.is_symlink() or path.exists()
 
 
-def _nearest_existing(path: Path) -> Path:
+def nearest_existing(path: Path) -> Path:
     return next(place for place in (path, *path.parents) if _exists(place))

@@ -67,15 +67,14 @@ class MarginalEffects:
         table = self.table
         notes = [EXTENSION] if self.summary == "debiased_mean" else []
         notes += self.remarks
-        is_defined = table["estimate"].notna()
-        if not is_defined.all():
-            names = listing(table.loc[~is_defined, "term"].unique())
+        if (is_constant := table["contrast"] == "constant").any():
+            names = listing(table.loc[is_constant, "term"].unique())
             notes.append(f"Undefined, because the covariate is constant: {names}.")
         if self.summary == "median":
             notes.append(
                 "A median effect has no standard error: it is no weighted sum of outcomes."
             )
-        elif (is_defined & table["std_error"].isna()).any():
+        elif (table["estimate"].notna() & table["std_error"].isna()).any():
             notes.append("An adaptive model gives no standard errors: fit with honesty=True.")
         if "caution" not in table and (table["std_error"] == 0).any():
             notes.append("A standard error of 0 means that no tree told the two points apart.")
