@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import check_values, first_row, holds_numbers, listing, plain
 from reference_ocf.data.files.cells import DATE, looks_like_numbers
+from reference_ocf.data.frames import to_pandas
 
 MOST_LEVELS = 200
 
@@ -74,6 +76,7 @@ class Encoding:
     @classmethod
     def learn(cls, X: Any) -> "Encoding":
         """Read the kind and the levels of each column."""
+        X = to_pandas(X)
         covariates: list[Covariate] = []
         for name, column in as_frame(X).items():
             first_column = covariates[-1].columns[-1] + 1 if covariates else 0
@@ -95,6 +98,7 @@ class Encoding:
 
     def encode(self, X: Any) -> FloatArray:
         """The matrix for these rows. It shares no memory with `X`."""
+        X = to_pandas(X)
         frame = as_frame(X)
         if isinstance(X, pd.DataFrame) and (self.by_name or set(frame) == set(self.names)):
             if missing := [name for name in self.names if name not in frame]:
@@ -111,10 +115,14 @@ class Encoding:
         parts = [covariate.encode(frame.iloc[:, i]) for i, covariate in enumerate(self)]
         return np.ascontiguousarray(np.hstack(parts))
 
+    @cached_property
+    def _named(self) -> dict[str, Covariate]:
+        return {covariate.name: covariate for covariate in self}
+
     def find(self, wanted: Any) -> Covariate:
         """A covariate by its name or, failing that, by its position."""
-        if str(wanted) in self.names:
-            return self.covariates[self.names.index(str(wanted))]
+        if str(wanted) in self._named:
+            return self._named[str(wanted)]
         if type(plain(wanted)) is int and 0 <= wanted < len(self.covariates):
             return self.covariates[int(wanted)]
         raise ValueError(
@@ -128,7 +136,7 @@ class Encoding:
 
 
 def as_frame(X: Any) -> pd.DataFrame:
-    """Any table as a DataFrame with rows, and with columns of distinct names."""
+    """An array or DataFrame as a DataFrame with rows, and with columns of distinct names."""
     if hasattr(X, "toarray"):
         raise TypeError("X is a sparse matrix. Make it dense with X.toarray().")
     if not isinstance(X, pd.DataFrame):

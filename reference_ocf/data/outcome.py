@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from reference_ocf.arrays import IntArray
 from reference_ocf.data.checks import check_values, first_row, holds_numbers, listing, plain
+from reference_ocf.data.frames import to_pandas
 
 
 def as_series(y: Any) -> "pd.Series[Any]":
     """The outcome as one checked column."""
     if y is None:
         raise ValueError("The model requires y to be passed, but the target y is None.")
+    y = to_pandas(y)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
     if not isinstance(y, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.data.checks import listing, plain
 from reference_ocf.data.encoding import Encoding
+from reference_ocf.data.frames import to_pandas
 from reference_ocf.data.outcome import encode_outcome
 
 MOST_CLASSES = 100
@@ -16,8 +17,9 @@ MOST_CLASSES = 100
 
 def read_data(X: Any, y: Any) -> tuple[Encoding, FloatArray, NDArray[Any], IntArray]:
     """The user's X and y as an encoding, its matrix, the classes, and each row's class."""
-    encoding = Encoding.learn(X)
-    matrix = encoding.encode(X)
+    table = to_pandas(X)
+    encoding = Encoding.learn(table)
+    matrix = encoding.encode(table)
     classes, codes = encode_outcome(y)
     check_same_rows(X, y, len(matrix), len(codes))
     if len(classes) > MOST_CLASSES:

@@ -174,3 +174,59 @@ def test_a_fit_without_a_seed_can_be_repeated(table):
     first, second = (small_forest(random_state=None).fit(*table) for _ in range(2))
     assert first.seed_ != second.seed_
     assert small_forest(random_state=first.seed_).fit(*table).to_trees() == first.to_trees()
+
+
+@pytest.fixture(params=["polars", "pyarrow"])
+def foreign(request, monkeypatch):
+    """Turns a DataFrame into another library's table."""
+    library = pytest.importorskip(request.param)
+    if request.param == "pyarrow":
+        return library.table
+    for kind in library.DataFrame, library.Series:
+        monkeypatch.setattr(kind, "to_pandas", None)  # it would need pyarrow
+
+    def convert(frame):
+        ordered = frame.select_dtypes("category").items()
+        enums = {name: library.Enum(list(column.cat.categories)) for name, column in ordered}
+        return library.DataFrame(frame.to_dict("list"), schema_overrides=enums)
+
+    return convert
+
+
+def test_polars_and_arrow_tables_are_treated_as_pandas_tables(table, foreign):
+    X, y = table
+    outcome = foreign(y.to_frame("mood"))
+    expected, model = small_forest().fit(X, y), small_forest().fit(foreign(X), outcome["mood"])
+    assert model.encoding_ == expected.encoding_
+    assert model.classes_.tolist() == ["low", "mid", "high"]
+    swapped = foreign(X[X.columns[::-1]])
+    assert_array_equal(model.predict_proba(swapped), expected.predict_proba(X))
+    assert_array_equal(expected.predict_proba(swapped), expected.predict_proba(X))
+    assert model.score(swapped, outcome) == expected.score(X, y)
+    assert rps_scorer(model, swapped, outcome["mood"]) == rps_scorer(expected, X, y)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([pd.Timestamp("2020-01-31").date()], "holds dates"),
+        ([pd.Timestamp("2020-01-31").to_pydatetime()], "holds dates"),
+        ([1, None], "has 120 missing"),
+        ([True, None], "has 120 missing"),
+        (["a", None], "has 120 missing"),
+    ],
+)
+def test_dates_and_nulls_of_polars_and_arrow_are_refused_by_name(table, foreign, values, message):
+    X, y = table
+    extra = pd.Series(values * (len(X) // len(values)), dtype=object)
+    with pytest.raises(ValueError, match=f"'extra' {message}"):
+        small_forest().fit(foreign(X.assign(extra=extra)), y)
+
+
+def test_a_lazy_table_and_a_plain_arrow_array_are_read(table):
+    polars, arrow = pytest.importorskip("polars"), pytest.importorskip("pyarrow")
+    X, y = table
+    lazy = polars.LazyFrame({"region": list(X["region"])}, {"region": polars.Categorical})
+    model = small_forest().fit(lazy, arrow.array(y))
+    assert model.encoding_.find("region").levels == ("north", "south", "west")
+    assert model.classes_.tolist() == ["low", "mid", "high"]

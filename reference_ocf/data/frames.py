@@ -1,0 +1,33 @@
+"""Tables and columns of polars and Arrow as those of pandas, which is all that the rest knows."""
+
+from typing import Any
+
+import narwhals as nw
+import pandas as pd
+
+
+def to_pandas(data: Any) -> Any:
+    """A polars or Arrow table as a DataFrame, and a column as a Series. All else stays as it is.
+
+    Names, dates and the order of an Enum or an ordered dictionary are kept.
+    """
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return data
+    if type(data).__module__ == "pyarrow.lib" and hasattr(data, "to_pandas"):
+        return data.to_pandas()  # narwhals knows neither plain arrays nor ordered dictionaries
+    wrapped = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(wrapped, nw.LazyFrame):
+        wrapped = wrapped.collect()
+    if isinstance(wrapped, nw.DataFrame):
+        return pd.DataFrame({column.name: _series(column) for column in wrapped.iter_columns()})
+    return _series(wrapped) if isinstance(wrapped, nw.Series) else data
+
+
+def _series(column: "nw.Series[Any]") -> "pd.Series[Any]":
+    """One column, without the `to_pandas` of polars, which needs pyarrow."""
+    values: Any = column.to_numpy() if column.dtype.is_numeric() else column.to_list()
+    if isinstance(column.dtype, nw.Enum):
+        values = pd.Categorical(values, list(column.dtype.categories), ordered=True)
+    elif isinstance(column.dtype, nw.Categorical):
+        values = pd.Categorical(values)
+    return pd.Series(values, name=column.name or None)
