@@ -7,7 +7,6 @@ import math
 import os
 import re
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -15,55 +14,14 @@ import pandas as pd
 
 from reference_ocf.drafts import replacing
 from reference_ocf.footnotes import effect_numbers, with_marks
+from reference_ocf.latex import latex_text
 
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-
-
-def _greek_letter(command: str) -> str:
-    case = "SMALL" if command.islower() else "CAPITAL"
-    return unicodedata.lookup(f"GREEK {case} LETTER {command.upper().replace('LAMBDA', 'LAMDA')}")
-
-
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{character: f"\\{character}" for character in "&%$#_{}"},
-        # At the start of a row these would be taken as options of the \\ before it.
-        **{character: f"{{{character}}}" for character in "[]*"},
-        **{_greek_letter(command): rf"\ensuremath{{\{command}}}" for command in _GREEK.split()},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "`": r"\textasciigrave{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        '"': r"\texttt{\char34}",
-        "≤": r"\ensuremath{\leq}",
-        "≥": r"\ensuremath{\geq}",
-        "≠": r"\ensuremath{\neq}",
-        "\N{MINUS SIGN}": r"\ensuremath{-}",
-    }
-)
 _LINES_PER_PAGE = 37
 _NOTE_WIDTH = 85  # characters in a line of notes
 _STUB_WIDTH = 22
 _HEADING_WIDTH = 10
 # A spreadsheet that splits on semicolons or tabs starts a cell after each, and after a line break.
 _FORMULA_START = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=(?:[^\S\t\r\n]|")*[=+\-@])')
-
-
-def latex_text(text: str) -> str:
-    r"""LaTeX that prints `text` as it stands, on one line.
-
-    >>> print(latex_text("a_b & 5%"))
-    a\_b \& 5\%
-    """
-    line = " ".join(unicodedata.normalize("NFC", text).split())
-    line = "".join(filter(str.isprintable, line)).translate(_LATEX_ESCAPES)
-    return re.sub(r"([-',])(?=\1)", r"\1{}", line)  # or "--" would turn into one dash
 
 
 def effects_to_latex(

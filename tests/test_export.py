@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reference_ocf.export import effects_to_latex, latex_text, write_csv
+from reference_ocf.export import effects_to_latex, write_csv
+from reference_ocf.latex import latex_text
 from tests.tidy_effects import AWKWARD, LONG, tidy_effects
 
 
@@ -25,6 +26,9 @@ def body(latex):
         ("<b>", r"\textless{}b\textgreater{}"),
         (r"\input{x}", r"\textbackslash{}input\{x\}"),
         ("a--b\n\nc", "a-{}-b c"),
+        ("'a b' of 't Zandt's", "`a b' of 't Zandt's"),
+        ("Łódź й が 한", "Łódź й が 한"),
+        ("%\N{COMBINING LONG SOLIDUS OVERLAY}", "\\%\N{COMBINING LONG SOLIDUS OVERLAY}"),
     ],
 )
 def test_latex_text_escapes_what_latex_would_obey(text, expected):
@@ -69,22 +73,41 @@ def test_bad_latex_options_are_refused(option):
         effects_to_latex(tidy_effects(["age"], [1, 2]), title="", notes=[], **option)
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
+def compile_latex(folder, text, preamble=""):
+    """What pdflatex says about a document with this text. It must end without an error."""
+    if shutil.which("pdflatex") is None:
+        pytest.skip("needs pdflatex")
+    start = r"\documentclass{article}\usepackage{booktabs,graphicx}" + preamble
+    document = "\n".join([start, r"\begin{document}", text, r"\end{document}"])
+    (folder / "paper.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout
+    return (folder / "paper.log").read_text(errors="replace")
+
+
 def test_awkward_wide_and_long_tables_compile_and_fit_the_page(tmp_path):
+    long = tidy_effects([f"x{number}" for number in range(30)], [0, 1])
     tables = [
-        tidy_effects(AWKWARD, AWKWARD, contrast="[b] - $a"),
+        tidy_effects(AWKWARD, AWKWARD, contrast="[b] - $a").assign(caution=AWKWARD * 7),
         tidy_effects(["Highest level of education completed by the respondent", "age"], LONG),
-        tidy_effects([f"x{number}" for number in range(30)], [0, 1]),
+        long,
+        long.assign(caution=long["term"] + " is much too rare." * 12),
     ]
     parts = [effects_to_latex(table, title=AWKWARD[0], notes=AWKWARD) for table in tables]
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
-    document = "\n".join([preamble, *parts, r"\end{document}"])
-    (tmp_path / "paper.tex").write_text(document, encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert run.returncode == 0, run.stdout
-    assert "Overfull" not in run.stdout
-    assert "too large" not in run.stdout
+    log = compile_latex(tmp_path, "\n".join(parts))
+    assert "Overfull" not in log
+    assert "too large" not in log
+
+
+@pytest.mark.parametrize("preamble", ["", r"\usepackage[T1]{fontenc}"])
+def test_european_vietnamese_and_greek_letters_compile(tmp_path, preamble):
+    blocks = [(0xA1, 0x17F), (0x1A0, 0x1A2), (0x1AF, 0x1B1), (0x1EA0, 0x1EFA), (0x388, 0x3CF)]
+    letters = [chr(code) for block in blocks for code in range(*block)]
+    text = " ".join(letter for letter in letters if letter not in "ĦħĸĿŀŉŦŧ")
+    table = tidy_effects(["Việt Nam"], [0, 1])
+    latex = effects_to_latex(table, title="Người Đà Nẵng hỏi ąę ΐ", notes=[text])
+    assert "Missing character" not in compile_latex(tmp_path, latex, preamble)
 
 
 def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
