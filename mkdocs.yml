@@ -17,10 +17,13 @@ theme:
   logo: manual/logo.svg
   favicon: manual/logo.svg
   features: [content.code.copy, navigation.footer, toc.follow]
-extra_css: [manual/manual.css]
+extra_css: [manual/manual.css, manual/explorers.css]
 
 hooks:
+  - docs/machinery/annotated.py
+  - docs/machinery/explorers.py
   - docs/machinery/maths.py
+  - docs/machinery/phones.py
   - docs/machinery/tutorials.py
 
 markdown_extensions:
@@ -70,7 +73,20 @@ nav:
       - 7. Marginal effects: tutorials/07_marginal_effects.md
       - 8. Inference and coverage: tutorials/08_inference_and_coverage.md
       - 9. The paper's studies: tutorials/09_the_papers_studies.md
+  - Explorers:
+      - explorers/cut.md
+      - explorers/weights.md
+  - The annotated method:
+      - Overview: method/index.md
+      - Split criterion: method/split-criterion.md
+      - Tree: method/tree.md
+      - Forest: method/forest.md
+      - Honesty: method/honesty.md
+      - Weights: method/weights.md
+      - Marginal effects: method/marginal-effects.md
+      - Inference: method/inference.md
   - Map of the equations: equations.md
+  - glossary.md
   - Assignments:
       - teaching.md
       - tutorials/assignments/01_criterion/README.md

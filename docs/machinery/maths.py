@@ -46,19 +46,30 @@ class Formula(InlineProcessor):
 def displayed(latex: str) -> str:
     """A formula on its own line, with its `\\tag` beside it.
 
-    Browsers do not break MathML into lines. So the parts between two `\\qquad` become formulas
-    of their own, which a narrow screen can stack.
+    Browsers do not break MathML into lines. So the parts between two `\\qquad` or `\\allowbreak`
+    become formulas of their own, which a narrow screen can stack.
     """
     number = "".join(f"<span>({html.escape(tag)})</span>" for tag in TAG.findall(latex))
     latex = TAG.sub("", latex)
     try:
-        parts = [mathml(part, True) for part in latex.split(r"\qquad") if part.strip()]
+        parts = [unbroken(part) for part in latex.split(r"\qquad") if part.strip()]
     except LatexError:  # a \qquad stands inside a group
-        parts = [mathml(latex, True)]
+        parts = [unbroken(latex)]
     return f'<span class="formula"><span class="parts">{"".join(parts)}</span>{number}</span>'
+
+
+def unbroken(latex: str) -> str:
+    """One statement. The empty group keeps the space around a sign that opens a piece."""
+    first, *others = latex.split(r"\allowbreak")
+    pieces = [mathml(first, True), *(mathml("{}" + piece, True) for piece in others)]
+    return f"<span>{''.join(pieces)}</span>"
 
 
 def mathml(latex: str, display: bool) -> str:
     markup = CONVERTER.convert_with_local_state(latex, displaystyle=display)
-    # Chromium sets the stroke of \overline and \underline off centre, so the style sheet draws it.
-    return markup.replace('<mo stretchy="true">\u0332</mo>', '<mspace class="stroke"></mspace>')
+    # Chromium sets the stroke of \overline and \underline off centre, and loses a \widehat of some
+    # widths. So the style sheet draws both.
+    for character, name in ("\u0332", "stroke"), ("\u0302", "hat"):
+        drawn = f'<mspace class="{name}"></mspace>'
+        markup = markup.replace(f'<mo stretchy="true">{character}</mo>', drawn)
+    return markup

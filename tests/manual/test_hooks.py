@@ -1,21 +1,11 @@
 """The hooks in docs/machinery/, which turn formulas, docstrings and notebooks into pages."""
 
-import importlib
 import sys
-from pathlib import Path
 
 import pytest
 from markdown import markdown
 from mkdocs.exceptions import PluginError
 from nbformat import v4, write
-
-MACHINERY = Path(__file__).parent.parent / "docs" / "machinery"
-
-
-@pytest.fixture
-def hook(monkeypatch):
-    monkeypatch.syspath_prepend(MACHINERY)
-    return importlib.import_module
 
 
 @pytest.fixture
@@ -36,6 +26,21 @@ def test_formulas_become_mathml(render):
     assert "(3.4)" in page
     assert "$" not in page
     assert "<em>" not in page
+
+
+def test_a_formula_can_break_only_where_it_is_marked(render):
+    page = render(r"$$a \allowbreak = b + c$$")
+    assert page.count("<math") == 2
+    assert "<mo>=</mo>" in page.split("<math")[2]
+
+
+def test_only_tables_of_prose_are_marked_for_stacking(hook):
+    def table(cell):
+        text = f"| A | `B` | C |\n|---|---|---|\n| 1 | 2 | {cell} |"
+        return markdown(text, extensions=["tables", hook("phones").ProseTables()])
+
+    assert '<td data-heading="B">2</td>' in table("a sentence of many words " * 3)
+    assert "data-" not in table("0.0049&nbsp;±&nbsp;0.0005 (0.005)")
 
 
 @pytest.mark.parametrize(
