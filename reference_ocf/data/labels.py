@@ -34,6 +34,8 @@ def label_to_json(label: Any) -> Any:
 
 def label_from_json(entry: Any) -> Any:
     """The inverse of `label_to_json`."""
+    if isinstance(entry, list):
+        raise ValueError("a label or parameter is a list")
     if not isinstance(entry, dict):
         return entry
     if "interval" in entry:
