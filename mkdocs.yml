@@ -102,7 +102,12 @@ nav:
       - specification.md
       - validate.md
   - Measurements:
-      - replication.md
+      - Replication:
+          - Findings: replication.md
+          - replication/probabilities.md
+          - replication/effects.md
+          - replication/mean-effects.md
+          - replication/real-data.md
       - speed.md
   - Reference:
       - Overview: reference/index.md

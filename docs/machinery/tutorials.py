@@ -18,6 +18,7 @@ from nbformat import NotebookNode
 
 FENCED = re.compile(r"(^ *```.*?^ *```)", re.DOTALL | re.MULTILINE)
 NOTEBOOK_LINK = re.compile(r"\]\(([\w./-]+)\.ipynb(?:#([^)]*))?\)")
+TUTORIALS_LINK = re.compile(r"\]\(((?:\.\./)*)\.\./tutorials/")
 PACKED_OUTPUT = re.compile(r"<!-- output ([0-9a-f]+) -->")
 WARNING_PLACE = re.compile(r"^\S+\.py:\d+: (?=\w*Warning)", re.MULTILINE)
 
@@ -37,9 +38,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 def on_page_markdown(markdown: str, **kwargs: object) -> str:
     """A page links to the files in ../tutorials/, so that it works in the repository too."""
-    if "](../tutorials/" not in markdown:
+    if not TUTORIALS_LINK.search(markdown):
         return markdown
-    return NOTEBOOK_LINK.sub(page_link, markdown).replace("](../tutorials/", "](tutorials/")
+    return TUTORIALS_LINK.sub(r"](\1tutorials/", NOTEBOOK_LINK.sub(page_link, markdown))
 
 
 def on_page_content(content: str, **kwargs: object) -> str:

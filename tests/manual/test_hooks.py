@@ -116,9 +116,9 @@ def test_links_to_notebooks_lead_to_their_pages(hook):
     )
 
 
-def test_the_replication_page_shows_the_committed_summaries(hook):
+def test_the_replication_pages_show_the_committed_summaries(hook):
     results = hook("results")
-    page = results.PAGE.read_text(encoding="utf-8")
-    emptied = results.BLOCK.sub(r"\1\3", page)
-    assert emptied != page
-    assert results.filled(emptied) == page, "Run python docs/machinery/results.py"
+    pages = "".join(page.read_text(encoding="utf-8") for page in results.PAGES)
+    emptied = results.BLOCK.sub(r"\1\3", pages)
+    assert emptied != pages
+    assert results.filled(emptied) == pages, "Run python docs/machinery/results.py"
