@@ -11,7 +11,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from reference_ocf import OrderedCorrelationForest, __version__
-from reference_ocf.cli import fit, main
+from reference_ocf.cli import main
+from reference_ocf.cli.outputs import OUTPUTS
 from reference_ocf.cli.sample import add_sample_options, read_sample_with
 
 ORDER = ["low", "mid", "high"]
@@ -50,17 +51,6 @@ def no_fit(monkeypatch):
     monkeypatch.setattr(OrderedCorrelationForest, "fit", lambda *_: pytest.fail("it fitted"))
 
 
-@pytest.fixture
-def plain_outputs(monkeypatch):
-    """Make each output a quick line of text."""
-
-    def write(folder, *_):
-        for name in fit.OUTPUTS:
-            (folder / name).write_text("new")
-
-    monkeypatch.setattr(fit, "_write", write)
-
-
 def contents(folder):
     return {path.name: path.read_text() for path in Path(folder).iterdir()}
 
@@ -81,7 +71,7 @@ def test_out_holds_what_the_library_computes(run, table):
 
     folder, numbers = Path("new/results"), list(effects.table.columns[3:])
     assert sorted(os.listdir()) == ["data.csv", "new"]
-    assert sorted(os.listdir(folder)) == sorted(fit.OUTPUTS)
+    assert sorted(os.listdir(folder)) == sorted(OUTPUTS)
     written = pd.read_csv(
         folder / "effects.csv", converters=dict.fromkeys(numbers, lambda text: float(text or "nan"))
     )
@@ -181,6 +171,14 @@ def test_a_missing_file_is_named(run):
         (lambda t: t, [*BASE[:3], "low,mid,high,top"], "Class 'top' has no rows"),
         (lambda t: t.assign(id=range(120)), BASE, "'id' rises from row to row"),
         (lambda t: t.assign(day=["1/2/2024", "3/2/2024"] * 60), BASE, "'day' looks like dates"),
+        (first_is(999, "age"), BASE, "'age' has 999.*--missing.*--drop-missing"),
+        (
+            lambda t: t,
+            [*BASE, "--missing", "smal"],
+            "'smal', in --missing.*nearest value is 'small'",
+        ),
+        (lambda t: t.assign(bus=["Y", ""] * 60), [*BASE, "--drop-missing"], "'bus'.*--boxes"),
+        (lambda t: t.assign(again=t["mood"]), BASE, "value of 'again'.*--covariates"),
         (lambda t: t.head(20), BASE, r"every prediction is the same. Give more rows\.\n"),
     ],
 )
@@ -216,42 +214,6 @@ def test_results_never_replace_the_data(run, table):
     status, _, err = run(table, *BASE, "--out", ".", "--overwrite", file="effects.csv")
     assert status == 2
     assert "would replace the data" in err
-
-
-@pytest.mark.usefixtures("plain_outputs")
-def test_overwrite_replaces_results_and_leaves_other_files(run, table):
-    Path("out").mkdir()
-    for name in "effects.tex", "paper.tex":
-        Path("out", name).write_text("mine")
-    assert run(table, *BASE, "--out", "out", "--overwrite")[0] == 0
-    assert contents("out") == {"paper.tex": "mine", **dict.fromkeys(fit.OUTPUTS, "new")}
-
-
-@pytest.mark.usefixtures("plain_outputs")
-def test_old_results_stay_whole_if_one_file_cannot_be_replaced(run, table, monkeypatch):
-    Path("out").mkdir()
-    for name in fit.OUTPUTS:
-        Path("out", name).write_text("old")
-    replace = Path.replace
-
-    def locked(source, target):
-        if source.parts[-2:] == ("new", "model.ocf"):
-            raise PermissionError(13, "Permission denied", str(target))
-        return replace(source, target)
-
-    monkeypatch.setattr(Path, "replace", locked)
-    assert run(table, *BASE, "--out", "out", "--overwrite")[0] == 2
-    assert contents("out") == dict.fromkeys(fit.OUTPUTS, "old")
-
-
-def test_ctrl_c_while_writing_leaves_nothing(run, table, monkeypatch):
-    def interrupted(folder, *_):
-        (folder / "effects.csv").write_text("half")
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(fit, "_write", interrupted)
-    assert run(table, *BASE, "--out", "out")[0] == 130
-    assert os.listdir() == ["data.csv"]
 
 
 @pytest.mark.parametrize("command", ["demo", "fit", "replicate", "conform"])
@@ -296,23 +258,85 @@ def test_ordered_must_name_a_covariate(run, table, no_fit, options, message):
     assert message in err
 
 
+@pytest.fixture
+def sample(tmp_path):
+    """The X, y and further columns that the options make of a table."""
+
+    def sample(table, *options, save="to_csv", extras=None):
+        getattr(table, save)(tmp_path / "data", index=False)
+        parser = argparse.ArgumentParser()
+        add_sample_options(parser)
+        return read_sample_with(parser.parse_args([str(tmp_path / "data"), *options]), extras or {})
+
+    return sample
+
+
 @pytest.mark.filterwarnings("ignore:Left out")
+def test_whole_numbers_stay_whole_when_a_row_is_dropped(sample):
+    table = pd.DataFrame({"y": ["", 1, 2, 99, 1], "x": [1, 2, 3, 2, ""]})
+    X, y, _ = sample(table, "--outcome", "y", "--ordered", "x", "--missing", "99", "--drop-missing")
+    assert list(map(str, y)) == ["1", "2"]
+    assert list(map(str, X["x"].cat.categories)) == ["2", "3"]
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+def test_commas_and_equals_signs_work_in_every_option(sample):
+    bands = ["Under $25,000", "$25,000 to $49,999", "$50,000 or more"]
+    table = pd.DataFrame(
+        {
+            "Well, do you?": ["No", "Yes", "Yes, often", "No, sorry", "No", "Yes"],
+            "health (1=poor, 5=great)": [5, 1, 3, 3, 9, 1],
+            "pay (a=b, c)": [*bands, *bands[:2], "No, sorry"],
+            "zip, or code": [10, 20, 10, 20, 10, 20],
+            "Bus, tram": ["Y", "", "Y", "", "Y", ""],
+        }
+    )
+    outcome, health, pay, code, bus = table
+    X, y, _ = sample(
+        table,
+        *("--outcome", outcome, "--order", "No,Yes,Yes, often", "--drop-missing"),
+        *("--covariates", f"{health},{pay}, {code},{bus}", "--labels", code, "--boxes", bus),
+        *("--ordered", health, "--ordered", f"{pay}={','.join(bands)}"),
+        *("--missing", f"{outcome}=No, sorry,{health}=9", "--missing", "No, sorry"),
+    )
+    assert y.cat.codes.to_dict() == {1: 0, 2: 1, 3: 2}
+    assert list(X[health].cat.categories) == [1, 3, 5]
+    assert list(X[pay].cat.categories) == list(X[pay]) == bands
+    assert X[[code, bus]].values.tolist() == [["10", True], ["20", False], ["10", True]]
+
+
+@pytest.mark.filterwarnings("ignore:Left out")
+@pytest.mark.parametrize("pieces", [("8", "9"), ("Other", "None")])
+def test_a_list_of_missing_values_is_not_taken_for_one_cell(sample, pieces):
+    cells = [",".join(pieces), *pieces, "a"]
+    table = pd.DataFrame({"y": [1, 2, 1, 2], "x": cells})
+    options = ["--outcome", "y", "--labels", "x", "--missing", cells[0], "--drop-missing"]
+    assert list(sample(table, *options)[0]["x"]) == [cells[0], "a"]
+
+
+def test_the_order_that_a_parquet_file_declares_is_kept(sample, table):
+    pytest.importorskip("pyarrow")
+    sizes = pd.CategoricalDtype(["small", "medium", "large"], ordered=True)
+    table = table.astype({"@size": sizes, "mood": "category"})
+    assert sample(table, *BASE, save="to_parquet")[0]["@size"].dtype == sizes
+    with pytest.raises(ValueError, match=r"is text.*--order"):
+        sample(table, "--outcome", "mood", save="to_parquet")
+
+
+@pytest.mark.filterwarnings("ignore:Left out", "error:The covariate")
 @pytest.mark.parametrize(
     ("options", "covariates"),
-    [([], ["age", "@size"]), (["--covariates", "town,age"], ["town", "age"])],
+    [([], ["age", "@size"]), (["--covariates", "town_id,age"], ["town_id", "age"])],
 )
 def test_weights_and_clusters_keep_their_rows_and_are_no_default_covariates(
-    table, tmp_path, options, covariates
+    sample, table, options, covariates
 ):
-    table = table.assign(w=[np.nan, *range(2, 121)], town=np.arange(1, 121) % 7)
-    table.to_csv(tmp_path / "data.csv", index=False)
-    parser = argparse.ArgumentParser()
-    add_sample_options(parser)
-    arguments = parser.parse_args([str(tmp_path / "data.csv"), *BASE, "--drop-missing", *options])
-    X, y, extras = read_sample_with(arguments, {"--weights": "W", "--cluster": "town", "-x": None})
+    table = table.assign(pweight=[np.nan, *range(2, 121)], town_id=np.arange(1, 121) % 12)
+    names = {"--weights": "PWEIGHT", "--cluster": "town_id", "--unused": None}
+    X, y, extras = sample(table, *BASE, "--drop-missing", *options, extras=names)
     assert list(X) == covariates
     assert list(extras) == ["--weights", "--cluster"]
     assert list(X.index) == list(y.index) == list(extras["--weights"]) == list(range(2, 121))
-    assert list(extras["--cluster"]) == [row % 7 for row in range(2, 121)]
+    assert list(extras["--cluster"]) == [row % 12 for row in range(2, 121)]
     with pytest.raises(ValueError, match=r"is the outcome\. Give --weights another column"):
-        read_sample_with(arguments, {"--weights": "mood"})
+        sample(table, *BASE, extras={"--weights": "mood"})

@@ -1,3 +1,4 @@
+import csv
 import warnings
 
 import numpy as np
@@ -134,7 +135,8 @@ def test_the_decimal_mark_comes_from_the_file_or_the_option(read, content, optio
         ("1,x\n2,y\n", {}, "Row 1 holds numbers, not column names"),
         ("a,b\n", {}, "no data below"),
         ("", {}, "empty"),
-        (b"\xd0\xcf\x11\xe0\x00\x00\x00\x00\x01\x02\x03", {}, "not text"),
+        (b"\xd0\xcf\x11\xe0\x00\x00\x00\x00\x01\x02\x03", {}, r"old Excel file \(.xls\)"),
+        (b"a,b\n1,\x00\x00\n", {}, "not text"),
         (b"PK\x03\x04 cut off", {}, "damaged"),
         (b"<stata_dta><header>", {}, "damaged"),
         (CLEAN.encode() + b"low,\xe9,1,1\n", {}, "Row 5 is not UTF-8"),
@@ -282,7 +284,8 @@ def test_stata_values_that_share_a_label_stay_apart(stata):
     ],
 )
 def test_a_missing_code_is_matched_under_the_columns_decimal_mark(read, cells, codes, expected):
-    table = read("a;b\n" + "".join(f"{cell};1\n" for cell in cells), missing=codes)
+    warnings.filterwarnings("ignore", ".*matches nothing")
+    table = read(one_column(cells), missing=codes)
     np.testing.assert_array_equal(table["a"], np.array(expected, float))
 
 
@@ -300,3 +303,87 @@ def test_a_first_column_without_a_name_is_never_lost_in_silence(read):
     with pytest.warns(UserWarning, match="'101', '102'.*row name"):
         read("id,age\n101,34,ok\n102,51,late\n")
     assert read(",age,n\n3.4,34,1\n5.1,51,1\n")["column 1"].tolist() == [3.4, 5.1]
+
+
+TICKED = ["1,2", "2", "3,1", "4,12"]
+
+
+def one_column(cells, beside="1"):
+    return "a;b\n" + "".join(f"{cell};{beside}\n" for cell in cells)
+
+
+@pytest.mark.parametrize(("beside", "decimal"), [("1", None), ("0.5", None), ("1", ".")])
+def test_lists_of_ticked_options_are_no_decimals(read, beside, decimal):
+    content = one_column(TICKED, beside)
+    with pytest.raises(ValueError, match=r"'1,2' \(row 2\).*ticked options.*labels option"):
+        read(content, decimal=decimal)
+    assert list(read(content, labels=["a"])["a"]) == TICKED
+
+
+@pytest.mark.parametrize(("beside", "decimal"), [("0,25", None), ("1", ",")])
+def test_among_decimal_commas_a_possible_list_is_a_number_with_a_note(read, beside, decimal):
+    with pytest.warns(UserWarning, match="ticked options.*read as a number"):
+        assert list(read(one_column(TICKED, beside), decimal=decimal)["a"]) == [1.2, 2, 3.1, 4.12]
+
+
+@pytest.mark.parametrize("cells", ["1,3 3,3", "1,3 2,0", "1,5 2,5 3", "1,75 1,8", "13,4 12,9"])
+def test_decimal_commas_that_can_be_no_lists_need_no_option(read, cells):
+    expected = [float(cell.replace(",", ".")) for cell in cells.split()]
+    assert list(read(one_column(cells.split()))["a"]) == expected
+
+
+@pytest.mark.parametrize("ticked", [TICKED, [*TICKED, "1,2,3"]])
+def test_an_unused_column_of_lists_settles_no_decimal_mark(read, ticked):
+    content = one_column(ticked, beside="60,605")
+    with pytest.raises(ValueError, match=r"can mean 60605 or 60\.605"):
+        read(content, columns=["b"])
+    assert set(read(content, columns=["b"], decimal=".")["b"]) == {60605}
+
+
+@pytest.mark.parametrize(
+    ("code", "note"),
+    [
+        ("Refused", "'Refused'.*matches nothing.*nearest value is '-9. Refused to say'"),
+        ("Dont know", 'nearest value is "Don\'t know"'),
+        ("b=Refused", "nothing in column 'b'. Check its spelling"),
+        (-99, "'-99'.*nearest value is '-9'"),
+    ],
+)
+def test_a_missing_value_that_matches_nothing_is_announced(read, code, note):
+    with pytest.warns(UserWarning, match=note):
+        table = read("a,b\n-9. Refused to say,-9\nDon't know,1\n", missing=[code])
+    assert table.notna().all(axis=None)
+
+
+def test_straight_and_curly_apostrophes_match(read):
+    content = one_column(["Don't know", "Don\u2019t know", "Don't know", "yes"])
+    for spelling in "don't know", "Don\u2019t know":
+        assert list(read(content, missing=[spelling])["a"].isna()) == [1, 1, 1, 0]
+    with pytest.warns(UserWarning, match="apostrophes"):
+        assert set(read(content)["a"]) == {"Don't know", "yes"}
+
+
+def test_names_and_missing_values_may_hold_an_equals_sign(read):
+    table = read("x (1=no),b\n9,9=none\n1,9\n", missing=["x (1=no)=9", "9=none"])
+    assert table.isna().to_dict("list") == {"x (1=no)": [1, 0], "b": [1, 0]}
+
+
+def test_an_empty_tick_box_means_no_but_one_that_was_not_shown_is_missing(read):
+    content = "a,b,c,d\nY,Bus,1,x\n,,0,x\nN/A,-99,,x\nN,Bus,1,x\n"
+    table = read(content, boxes=["a", "b", "c"], missing=[-99]).astype(object).fillna("?")
+    assert table[["a", "b", "c"]].to_dict("list") == {
+        "a": [True, False, "?", False],
+        "b": [True, False, "?", True],
+        "c": [True, False, False, True],
+    }
+    with pytest.raises(ValueError, match="'b' is no tick box, for it holds 'Bus', '-99'"):
+        read(content, columns=["b"], boxes=["b"])
+
+
+def test_a_very_long_cell_is_read_and_the_limit_of_the_csv_module_is_put_back(read):
+    limit, essay = csv.field_size_limit(), "word," * 32_000
+    assert list(read(f'a,b\n1,"{essay}"\n2,short\n')["b"]) == [essay, "short"]
+    assert csv.field_size_limit() == limit
+    with pytest.raises(ValueError, match="holds numbers, but also 'word,word") as error:
+        read(f'a,b\n1,"{essay}"\n2,3\n')
+    assert len(str(error.value)) < 500

@@ -7,8 +7,12 @@ from tqdm import tqdm
 
 # The library words its mends for Python. These are the same mends for someone at a shell.
 _REWORDING = {
-    r"\bthe (decimal|encoding|header|labels|missing|sheet) option": r"--\1",
+    r"\bthe (boxes|decimal|encoding|header|labels|missing|sheet) option": r"--\1",
     r"(?<=identifier\. )Drop it": "Name the other columns with --covariates",
+    r"If so, drop those rows first": (
+        "If so, list it in --missing (as NAME=VALUE for this column alone) and add --drop-missing"
+    ),
+    r", as from get_dummies": "",
     r"leave the column out": "name the other columns with --covariates",
     r"Drop or replace every inf first": "Correct the file, or add --missing=inf,-inf",
     r", as with pd\.qcut\(y, 5\)": "",
@@ -25,7 +29,7 @@ def describe(problem: BaseException | str) -> str:
     'Give --sheet.'
     """
     if isinstance(problem, MemoryError):
-        return "There is not enough memory. Try fewer trees or fewer rows."
+        return "There is not enough memory. Try fewer trees, fewer rows or a smaller file."
     if isinstance(problem, OSError) and problem.filename and problem.strerror:
         return f"{problem.strerror}: '{problem.filename}'."
     line = " ".join(str(problem).split())

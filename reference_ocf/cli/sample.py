@@ -1,16 +1,23 @@
 """From the arguments of `fit` to the covariates and the outcome."""
 
 import argparse
-import csv
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
+from reference_ocf.cli.lists import items
 from reference_ocf.cli.options import whole_number
-from reference_ocf.data.checks import listing, warn
-from reference_ocf.data.files import read_table
-from reference_ocf.data.files.cells import find_column, folded, to_number
+from reference_ocf.data.checks import holds_numbers, listing, warn
+from reference_ocf.data.files.cells import folded, to_number
+from reference_ocf.data.files.columns import read_columns
+from reference_ocf.data.files.decimals import whole_if_possible
+from reference_ocf.data.files.formats import open_table
+from reference_ocf.data.files.names import Names
+from reference_ocf.data.files.raw import RawTable
+from reference_ocf.data.notes import note_roles
 
 
 def add_sample_options(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +26,9 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
         "A LIST is one argument with commas (low,mid,high), or several arguments "
         "(no 'yes, often'). Join one that starts with a minus sign by =, as in --missing=-9,-8."
     )
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, Stata or xlsx")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="CSV, TSV, xlsx, Stata, SPSS, SAS or Parquet"
+    )
 
     def add_list(group: "argparse._ArgumentGroup", option: str, text: str) -> None:
         group.add_argument(option, nargs="+", default=[], metavar="LIST", help=text)
@@ -34,15 +43,25 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME=LIST",
         help="the levels of an ordered covariate, from the lowest; NAME alone goes by value, "
-        "or by Stata's codes; repeat it for each covariate",
+        "or by the codes of value labels; repeat it for each covariate",
     )
     data.add_argument("--drop-missing", action="store_true", help="leave out incomplete rows")
 
     file = parser.add_argument_group("the file")
-    add_list(file, "--missing", "values that mean no answer; NAME=VALUE holds for one column")
+    file.add_argument(
+        "--missing",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar="LIST",
+        help="values that mean no answer; NAME=VALUE holds for one column",
+    )
     add_list(file, "--labels", "columns of labels that look like numbers, such as region codes")
+    add_list(file, "--boxes", "columns of tick boxes, where an empty cell means no")
     file.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
-    file.add_argument("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    file.add_argument(
+        "--encoding", metavar="NAME", help="of a file that is not Unicode, such as cp1250"
+    )
     file.add_argument("--sheet", metavar="NAME", help="of a workbook that has several")
     file.add_argument("--header", type=whole_number(1), metavar="ROW", help="of the column names")
 
@@ -60,53 +79,67 @@ def read_sample_with(
     The further columns come back under their options, except those whose name is None. They are
     covariates only if --covariates names them too.
     """
-    named = {option: name for option, name in extras.items() if name is not None}
-    covariates = items(arguments.covariates)
-    orders = [entry.partition("=")[::2] for entry in arguments.ordered]
-    labels = items(arguments.labels) + [name for name, order in orders if order]
-    chosen = [arguments.outcome, *covariates]
-    if covariates and (other := [n for n, _ in orders if folded(n) not in map(folded, chosen)]):
-        raise ValueError(f"--ordered names {other[0]!r}, but --covariates does not. Add it there.")
-    table = read_table(
-        arguments.file,
-        columns=[*chosen, *named.values()] if covariates else None,
-        missing=items(arguments.missing),
-        labels=[*labels, arguments.outcome] if arguments.order else labels,
-        decimal=arguments.decimal,
-        encoding=arguments.encoding,
-        sheet=arguments.sheet,
-        header=arguments.header,
+    raw = open_table(arguments.file, arguments.encoding, arguments.sheet, arguments.header)
+    names = raw.names
+    covariates, labels, boxes = (
+        names.select(items(values, names.__contains__))
+        for values in (arguments.covariates, arguments.labels, arguments.boxes)
     )
-    table.index += 1
-
-    outcome = find_column(arguments.outcome, table.columns)
-    if outcome in [find_column(name, table.columns) for name in covariates]:
+    outcome = names.find(arguments.outcome)
+    extra = {option: names.find(name) for option, name in extras.items() if name is not None}
+    orders = dict(_name_and_order(entry, names) for entry in arguments.ordered)
+    if outcome in covariates:
         raise ValueError(f"{outcome!r} is the outcome. Leave it out of --covariates.")
-    named = {option: find_column(name, table.columns) for option, name in named.items()}
-    for option, name in named.items():
+    if outcome in orders:
+        raise ValueError(f"{outcome!r} is the outcome. Give its order with --order.")
+    for option, name in extra.items():
         if name == outcome:
             raise ValueError(f"{outcome!r} is the outcome. Give {option} another column.")
-    others = list(dict.fromkeys([outcome, *named.values()]))
-    used = [find_column(name, table.columns) for name in covariates] or table.columns.drop(others)
-    if len(used) == 0:
+    others = list(dict.fromkeys([outcome, *extra.values()]))
+    covariates = covariates or [name for name in names if name not in others]
+    if not covariates:
         raise ValueError(f"The file has no column besides {listing(others)}, so no covariates.")
-    table = _complete_rows(table, arguments.drop_missing)
-    if outcome in [find_column(name, table.columns) for name, _ in orders]:
-        raise ValueError(f"{outcome!r} is the outcome. Give its order with --order.")
-    X = _covariates(table[list(dict.fromkeys(used))].copy(), orders)
-    y = _outcome(table[outcome], items(arguments.order))
-    return X, y, {option: table[name] for option, name in named.items()}
+    if unused := [name for name in orders if name not in covariates]:
+        raise ValueError(f"--ordered names {unused[0]!r}, but --covariates does not. Add it there.")
+
+    is_value = _is_value_in(raw)
+    missing = [value for values in arguments.missing for value in items(values, is_value)]
+    listed = [name for name, order in {**orders, outcome: arguments.order}.items() if order]
+    table = read_columns(
+        raw, [*others, *covariates], missing, labels + listed, boxes, arguments.decimal
+    )
+    table = _complete_rows(table.set_axis(table.index + 1), arguments.drop_missing)
+
+    columns = {str(name): whole_if_possible(column) for name, column in table.items()}
+    X = {name: _covariate(columns[name], orders.get(name), raw) for name in covariates}
+    y = _outcome(columns[outcome], arguments.order)
+    explained = {*others, *labels, *orders}
+    note_roles(column for name, column in X.items() if name not in explained)
+    return pd.DataFrame(X), y, {option: columns[name] for option, name in extra.items()}
 
 
-def items(values: Sequence[str]) -> list[str]:
-    """A list from the command line: several arguments, or one with commas.
+def _name_and_order(entry: str, names: Names) -> tuple[str, str]:
+    if entry not in names and (parts := names.split(entry)):
+        return parts
+    return names.find(entry if entry in names else entry.partition("=")[0]), ""
 
-    >>> items(["low, mid,high"]), items(["no", "yes, often"])
-    (['low', 'mid', 'high'], ['no', 'yes, often'])
-    """
-    if len(values) == 1:
-        values = next(csv.reader([" ".join(values[0].splitlines())], skipinitialspace=True))
-    return [value.strip() for value in values if value.strip()]
+
+def _is_value_in(raw: RawTable) -> Callable[[str], bool]:
+    """A test of whether VALUE or NAME=VALUE is whole, and no piece of one that holds a comma."""
+
+    @cache
+    def texts() -> set[str]:
+        values = [column.unique() for _, column in raw.columns.items() if column.dtype.kind == "O"]
+        labels = [label_of.values() for label_of in raw.value_labels.values()]
+        return {folded(value) for some in (*values, *labels) for value in some}
+
+    def is_value(entry: str) -> bool:
+        _, value = raw.names.split(entry) or (None, entry)
+        if re.fullmatch(r"[-\d., ]+", value):  # 8,9 is two codes, whatever a cell may hold
+            return "," not in value
+        return folded(value) in texts()
+
+    return is_value
 
 
 def _complete_rows(table: pd.DataFrame, drop: bool) -> pd.DataFrame:
@@ -116,6 +149,11 @@ def _complete_rows(table: pd.DataFrame, drop: bool) -> pd.DataFrame:
         return table
     counts = gaps.sum().sort_values(ascending=False, kind="stable")
     where = ", ".join(f"{count} in {name!r}" for name, count in counts[counts > 0].head().items())
+    if boxes := [name for name in counts.index[counts > 0] if table[name].nunique() == 1]:
+        warn(
+            f"Only one value occurs in {listing(boxes, 4)}, beside empty cells. If that is a tick "
+            "box, name it in --boxes, so that empty means no."
+        )
     if incomplete.all():
         raise ValueError(
             f"Every row has a missing value ({where}). Choose fuller columns with --covariates."
@@ -133,7 +171,8 @@ def _complete_rows(table: pd.DataFrame, drop: bool) -> pd.DataFrame:
 def _outcome(y: pd.Series, order: list[str]) -> pd.Series:
     if order:
         return _in_order(y, order, "--order")
-    if y.dtype.kind == "O" and not isinstance(y.dtype, pd.CategoricalDtype):
+    labels = y.cat.categories if y.dtype == "category" else y
+    if y.dtype.kind == "O" and not (holds_numbers(labels) or getattr(y.dtype, "ordered", False)):
         raise ValueError(
             f"The outcome {y.name!r} is text, so the order of its classes is not known. Add "
             f"--order with {listing(y.unique(), 12)} from lowest to highest, as in "
@@ -142,45 +181,33 @@ def _outcome(y: pd.Series, order: list[str]) -> pd.Series:
     return y
 
 
-def _covariates(X: pd.DataFrame, orders: list[tuple[str, str]]) -> pd.DataFrame:
-    order_of = {find_column(name, X.columns): items([order]) for name, order in orders}
-    for name in X.columns:
-        column = X[name]
-        is_labelled = isinstance(column.dtype, pd.CategoricalDtype)
-        if order_of.get(name):
-            X[name] = _in_order(column, order_of[name], "--ordered")
-        elif is_labelled:
-            # Stata labels regions just as it labels grades, so an order has to be asked for.
-            X[name] = column.cat.remove_unused_categories()
-            X[name] = X[name] if name in order_of else X[name].cat.as_unordered()
-        elif name in order_of and column.dtype.kind == "O":
-            raise ValueError(f"Give the order of {name!r}, as in --ordered '{name}=low,mid,high'.")
-        elif name in order_of:
-            X[name] = pd.Categorical(column, ordered=True)
-        elif column.dtype.kind == "O":
-            if column.str.fullmatch(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}( .*)?").all():
-                warn(f"The covariate {name!r} looks like dates, but each is a level of its own.")
-            X[name] = column.astype("category")  # the reader has ruled out mistyped numbers
-        elif _counts_rows(column):
-            warn(
-                f"The covariate {name!r} rises from row to row, like an identifier. "
-                "If it is one, name the other columns with --covariates."
-            )
-    return X
+def _covariate(column: pd.Series, order: str | None, raw: RawTable) -> pd.Series:
+    """`order` is the LIST of --ordered: empty if it gives the name alone, and else None."""
+    name = str(column.name)
+    if order:
+        return _in_order(column, [order], "--ordered")
+    if column.dtype == "category":
+        column = column.cat.remove_unused_categories()
+        if order is not None:
+            return column.cat.as_ordered()
+        # Value labels name regions just as they name grades. Only Parquet can declare an order.
+        return column if raw.columns[name].dtype == "category" else column.cat.as_unordered()
+    if column.dtype.kind != "O":
+        return column if order is None else column.astype(pd.CategoricalDtype(ordered=True))
+    if order is not None:
+        raise ValueError(f"Give the order of {name!r}, as in --ordered '{name}=low,mid,high'.")
+    return column.astype("category")  # the reader has ruled out mistyped numbers
 
 
-def _counts_rows(column: pd.Series) -> bool:
-    is_whole = column.dtype.kind in "if" and bool((column % 1 == 0).all())
-    return is_whole and column.is_unique and column.is_monotonic_increasing
-
-
-def _in_order(column: pd.Series, order: list[str], option: str) -> pd.Series:
+def _in_order(column: pd.Series, values: list[str], option: str) -> pd.Series:
     """The column as ordered categories. Letter case does not count, and 1.0 is 1."""
 
     def key(label: object) -> str | float:
         numbers = (to_number(str(label), mark) for mark in ".,")
         return next((number for number in numbers if number is not None), folded(str(label)))
 
+    observed = {folded(label) for label in column.unique()}
+    order = items(values, lambda label: folded(label) in observed)
     declared = {key(label): label for label in order}
     if len(declared) < len(order):
         raise ValueError(f"{option} names a label twice: {listing(order, 12)}.")
@@ -188,7 +215,8 @@ def _in_order(column: pd.Series, order: list[str], option: str) -> pd.Series:
     if unknown:
         raise ValueError(
             f"Column {column.name!r} has {listing(unknown)}, which {option} does not list. "
-            "Add each label there, or to --missing if it means no answer."
+            "Add each label there, or to --missing if it means no answer. Put double quotes "
+            "around a label that holds a comma."
         )
     labels = column.astype(object).map({label: declared[key(label)] for label in column.unique()})
     return labels.astype(pd.CategoricalDtype(order, ordered=True))

@@ -26,6 +26,7 @@ def listing(values: Iterable[Any], most: int = 12) -> str:
     "'a', 2 and 1 more"
     """
     shown = [repr(plain(value)) for value in values]
+    shown = [text if len(text) <= 300 else f"{text[:40]}..." for text in shown]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
 
 

@@ -10,6 +10,7 @@ from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.data.checks import listing, plain
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.frames import to_pandas
+from reference_ocf.data.notes import note_sample
 from reference_ocf.data.outcome import encode_outcome
 
 MOST_CLASSES = 100
@@ -33,6 +34,7 @@ def read_data(X: Any, y: Any) -> tuple[Encoding, FloatArray, NDArray[Any], IntAr
             f"The outcome has only one class, {listing(classes[codes[:1]])}, in {len(codes)} "
             "row(s). Give rows of at least two classes."
         )
+    note_sample(encoding, matrix, tuple(classes.tolist()), codes)
     return encoding, matrix, classes, codes
 
 

@@ -1,4 +1,4 @@
-"""Read a table from a CSV, TSV, Stata or Excel file, as people really save them.
+"""Read a table from a data file, as people really save them.
 
 Messages speak of "the decimal option" and the like, which holds both in Python and on the
 command line.
@@ -6,16 +6,11 @@ command line.
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
-from reference_ocf.data.files.cells import Conventions
 from reference_ocf.data.files.columns import read_columns
-from reference_ocf.data.files.excel import excel_rows
-from reference_ocf.data.files.layout import cell_table
-from reference_ocf.data.files.stata import read_stata
-from reference_ocf.data.files.text import decode, split_rows
+from reference_ocf.data.files.formats import open_table
 
 __all__ = ["read_table"]
 
@@ -26,20 +21,21 @@ def read_table(
     columns: Sequence[str] | None = None,
     missing: Sequence[str | float] = (),
     labels: Sequence[str] = (),
+    boxes: Sequence[str] = (),
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     header: int | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, Stata (.dta) or Excel (.xlsx) file into a table that is ready to fit.
+    """Read a CSV, TSV, Excel, Stata, SPSS, SAS or Parquet file into a table that is ready to fit.
 
     Where a file can be read in two ways, an error or a warning says so and names the option that
-    settles it. Stata variables with value labels become categoricals, ordered by their codes.
+    settles it. Variables with value labels become categoricals, ordered by their codes.
 
     Parameters
     ----------
     path
-        The file.
+        The file. It may be gzipped, or be the only file in a zip archive.
     columns
         Read only these columns, in this order. What the others hold cannot cause an error.
     missing
@@ -48,28 +44,22 @@ def read_table(
     labels
         Columns whose values are all labels, even those that look like numbers. `NA` is then a
         label too, unless all the others are numbers.
+    boxes
+        Columns of tick boxes. They become True where ticked, and False where empty.
     decimal
         The decimal mark, `"."` or `","`. Needed only if the file does not show what 1,234 means.
     encoding
-        The encoding of a text file that is not Unicode, such as `"cp1250"`.
+        The encoding of a file that is not Unicode, such as `"cp1250"`.
     sheet
         The name of the sheet, if a workbook has several.
     header
         The row of the file that holds the column names, counted from 1.
     """
-    for option, value in {"columns": columns, "missing": missing, "labels": labels}.items():
+    lists = {"columns": columns, "missing": missing, "labels": labels, "boxes": boxes}
+    for option, value in lists.items():
         if isinstance(value, str | int | float):
             raise ValueError(f"The {option} option takes a list, such as [{value!r}].")
     if decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark is '.' or ',', not {decimal!r}.")
-
-    path = Path(path)
-    content = path.read_bytes()
-    conventions = Conventions([str(value) for value in missing], labels, decimal)
-    if path.suffix.lower() == ".dta" or content.startswith(b"<stata_dta>"):
-        return read_stata(content, columns, conventions)
-    if content.startswith(b"PK\x03\x04"):
-        rows, delimiter = excel_rows(content, sheet), None
-    else:
-        rows, delimiter = split_rows(decode(content, encoding))
-    return read_columns(cell_table(rows, header), columns, conventions, delimiter)
+    raw = open_table(path, encoding, sheet, header)
+    return read_columns(raw, columns, [str(value) for value in missing], labels, boxes, decimal)

@@ -1,7 +1,9 @@
-"""Decide what each column of cells holds: numbers, truth values, dates or labels."""
+"""Decide what each column holds: numbers, truth values, dates or labels."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,56 +12,115 @@ from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import (
     DATE,
     Cell,
-    Conventions,
-    choose_columns,
     folded,
     is_number,
     looks_like_numbers,
     to_number,
 )
+from reference_ocf.data.files.decimals import marks_in_file, read_numbers, whole_if_possible
+from reference_ocf.data.files.missing import MissingValues
+from reference_ocf.data.files.raw import RawTable
 
 # Among numbers these can only mean "missing". Among labels, "NA" may be North America.
 _NO_NUMBER = {"na", "n/a", "#n/a", "<na>", "nan", "null", "."}
+_NOT_TICKED = {"", "0", "0.0", "n", "no", "false", "unchecked", "not selected"}
 
 
 def read_columns(
-    cells: pd.DataFrame,
-    wanted: Sequence[str] | None,
-    conventions: Conventions,
-    delimiter: str | None = None,
+    raw: RawTable,
+    columns: Sequence[str] | None,
+    missing: Sequence[str],
+    labels: Sequence[str],
+    boxes: Sequence[str],
+    decimal: str | None,
 ) -> pd.DataFrame:
-    """Give each wanted column its type. `cells` is indexed by row of the file, for messages."""
-    names = list(cells.columns)
-    labels = choose_columns(conventions.labels, names)
-    conventions.check_names(names)
-    marks_in_file = cache(partial(_marks_in_file, cells, delimiter))
+    """Give each wanted column its type. The options are those of `read_table`."""
+    names = raw.names
+    as_labels, as_boxes = set(names.select(labels)), set(names.select(boxes))
+    declared = MissingValues(missing, names, decimal)
+    marks = cache(partial(marks_in_file, raw))
     table = {}
-    for name in choose_columns(wanted, names):
-        column = cells[name]
-        column = column[~column.isin(["", *conventions.missing_among(name, column.unique())])]
-        if name in labels:
-            values = _without_blanks(column)
-            are_codes = len(values) and all(map(is_number, values.unique()))
-            table[name] = _labels(values if are_codes else column)
-        else:
-            table[name] = _typed(column, conventions.decimal, marks_in_file)
-        if table[name].dtype.kind in "if":  # only now is it known whether 9.000 is the code 9
-            table[name] = table[name][~table[name].isin(conventions.missing_numbers(name))]
-        if table[name].dtype == bool and len(table[name]) < len(cells):
-            table[name] = table[name].astype("boolean")
-    return pd.DataFrame(table, index=cells.index).reset_index(drop=True)
+    # A missing value is left out of its column, and comes back as NaN when the columns are joined.
+    for name in names.select(names if columns is None else columns):
+        column, label_of = raw.columns[name], raw.value_labels.get(name, {})
+        if column.dtype.kind not in "Mm":
+            column = _answers(column, label_of, declared)
+        if name in as_boxes:
+            column = _ticks(column, label_of)
+        elif column.dtype == object:
+            column = _from_cells(_without(column, [""]), name in as_labels, decimal, marks)
+            if column.dtype.kind in "if":  # only now is it known whether 9.000 is the code 9
+                column = _answers(column, {}, declared)
+        elif column.dtype.kind in "iuf":
+            column = _from_codes(column.dropna(), label_of, name in as_labels)
+        has_gaps = column.dtype == bool and len(column) < len(raw.columns)
+        table[name] = column.astype("boolean") if has_gaps else column
+    declared.note_unmatched()
+    return pd.DataFrame(table, index=raw.columns.index).reset_index(drop=True)
+
+
+def _without(column: pd.Series, values: list[Any]) -> pd.Series:
+    return column[~column.isin(values)] if values else column
 
 
 def _without_blanks(column: pd.Series) -> pd.Series:
-    return column[~column.isin([c for c in column.unique() if str(c).lower() in _NO_NUMBER])]
+    return _without(column, [c for c in column.unique() if str(c).lower() in _NO_NUMBER])
 
 
-def _typed(column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]) -> pd.Series:
+def _answers(column: pd.Series, label_of: Mapping[Any, str], missing: MissingValues) -> pd.Series:
+    """The column without the values that were declared missing, by code or by label."""
+    if not missing.holds_for(name := str(column.name)):
+        return column
+    values = column.dropna().unique().tolist()
+    gone = set(missing.among(name, [label_of[v] for v in values if v in label_of] + values))
+    dropped = [value for value in values if value in gone or label_of.get(value) in gone]
+    column = _without(column, dropped)
+    return column.cat.remove_categories(dropped) if column.dtype == "category" else column
+
+
+def _ticks(column: pd.Series, label_of: Mapping[Any, str]) -> pd.Series:
+    """A tick box: True for its one mark, whatever that is, and False where it is empty."""
+    cells = _without_blanks(column.astype(object).where(column.notna(), ""))
+    ticks = [c for c in cells.unique() if not {folded(c), folded(label_of.get(c, c))} & _NOT_TICKED]
+    if len(set(map(folded, ticks))) > 1:
+        raise ValueError(
+            f"Column {column.name!r} is no tick box, for it holds {listing(ticks, 4)}. Take it out "
+            "of the boxes option, or list what means no answer in the missing option."
+        )
+    return cells.isin(ticks)
+
+
+def _from_codes(codes: pd.Series, label_of: Mapping[Any, str], as_labels: bool) -> pd.Series:
+    """Numbers that the file stores as such: categories if each has a label, and else numbers."""
+    codes = whole_if_possible(codes.astype(np.float64 if codes.dtype.kind == "f" else np.int64))
+    if not (label_of or as_labels):
+        return codes
+    labels = {code: label_of.get(code, "") for code in sorted(set(codes))}
+    named = {c: label for c, label in labels.items() if label and to_number(label, ".") != c}
+    if as_labels or (named and all(labels.values())):
+        labels = {code: label or f"{code:.15g}" for code, label in labels.items()}
+        uses = Counter(labels.values())
+        labels = {c: f"{text} ({c:.15g})" if uses[text] > 1 else text for c, text in labels.items()}
+        return codes.map(labels).astype(pd.CategoricalDtype(list(labels.values()), ordered=True))
+    if named:
+        warn(
+            f"Only some values of {codes.name!r} have labels, so it was read as numbers. If any of "
+            f"{listing(f'{code:.15g} = {label}' for code, label in named.items())} means no "
+            "answer, list its label in the missing option."
+        )
+    return codes
+
+
+def _from_cells(
+    column: pd.Series, as_labels: bool, decimal: str | None, marks: Callable[[], set[str]]
+) -> pd.Series:
     values = _without_blanks(column)
     distinct = values.unique()
     words = [cell for cell in distinct if not is_number(cell)]
+    if as_labels:
+        return _labels(column if words or values.empty else values)
     if not words:
-        return _numbers(values, decimal, marks)
+        return read_numbers(values, decimal, marks)
     if all(folded(cell) in ("true", "false") for cell in distinct):
         return values.map(folded).eq("true")
     if all(DATE.fullmatch(str(cell)) for cell in distinct):
@@ -88,7 +149,7 @@ def _stray_words(column: pd.Series, words: list[Cell]) -> ValueError:
 
 
 def _labels(column: pd.Series) -> pd.Series:
-    """Labels that differ only in letter case take their commonest spelling."""
+    """Labels that differ only in letter case or apostrophes take their commonest spelling."""
     column = column.map(str)
     counts = column.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     commonest: dict[str, str] = {}
@@ -96,88 +157,7 @@ def _labels(column: pd.Series) -> pd.Series:
     merged = [label for label in spelling if spelling[label] != label]
     if merged:
         warn(
-            f"In column {column.name!r}, labels that differ only in letter case were taken to be "
-            f"the same, such as {merged[0]!r} and {spelling[merged[0]]!r}."
+            f"In column {column.name!r}, labels that differ only in letter case or apostrophes "
+            f"were taken to be the same, such as {merged[0]!r} and {spelling[merged[0]]!r}."
         )
     return column.map(spelling)
-
-
-def _numbers(column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]) -> pd.Series:
-    distinct = column.unique()
-    _refuse_mixed_units(column)
-    readings = _readings(distinct, decimal or ".,")
-    if not readings:
-        raise _no_reading(column, decimal)
-    if len(readings) == 2 and readings["."] != readings[","]:
-        readings = {mark: readings[mark] for mark in marks()} if len(marks()) == 1 else readings
-        if len(readings) == 2:
-            raise _two_readings(column)
-    numbers = column.map(dict(zip(distinct, readings.popitem()[1], strict=True))).astype(float)
-    is_whole = (numbers.abs() < 2**53).all() and (numbers == np.floor(numbers)).all()
-    return numbers.astype(np.int64) if is_whole else numbers
-
-
-def _refuse_mixed_units(column: pd.Series) -> None:
-    """12% beside a bare 15, or $12 beside €15, cannot be put on one scale. 0 fits any."""
-    example = {
-        str(cell).strip("0123456789+-\u2212.,eE '\u2019"): cell
-        for cell in column.unique()
-        if isinstance(cell, str) and cell != "0" and "n" not in cell.lower()  # "inf" has no unit
-    }
-    if len(example) > 1 and ("%" in example or len(example.keys() - {""}) > 1):
-        raise ValueError(
-            f"Column {column.name!r} mixes units: {listing(example.values())}. Use one throughout."
-        )
-
-
-def _readings(cells: Iterable[Cell], marks: str) -> dict[str, list[float]]:
-    """The numbers in the cells, under each decimal mark that makes sense of them all."""
-    readings = {}
-    for mark in marks:
-        numbers = []
-        for cell in cells:
-            if (number := to_number(cell, mark)) is None:
-                break
-            numbers.append(number)
-        else:
-            readings[mark] = numbers
-    return readings
-
-
-def _marks_in_file(cells: pd.DataFrame, delimiter: str | None) -> set[str]:
-    """The decimal marks that other columns show beyond doubt, which settle what 1,234 means."""
-    marks: set[str] = set()
-    for _, column in cells.items():
-        numbers = [cell for cell in column.unique() if isinstance(cell, str) and is_number(cell)]
-        readings = _readings(numbers, ".,")
-        if len(readings) == 1:
-            marks.update(readings)
-    if delimiter == ",":
-        # Plain CSV has decimal points. A quoted "1,234" is not plain, so it needs better proof.
-        is_plain = not any("," in str(c) and is_number(c) for c in pd.unique(cells.values.ravel()))
-        if is_plain or marks:
-            marks.add(".")
-    return marks
-
-
-def _two_readings(column: pd.Series) -> ValueError:
-    row, cell = next((r, c) for r, c in column.items() if to_number(c, ".") != to_number(c, ","))
-    return ValueError(
-        f"In column {column.name!r}, {cell!r} (row {row}) can mean {to_number(cell, '.'):g} or "
-        f"{to_number(cell, ','):g}. Give the decimal mark, '.' or ',', with the decimal option."
-    )
-
-
-def _no_reading(column: pd.Series, decimal: str | None) -> ValueError:
-    def first_misfit(mark: str) -> str:
-        return next(f"{c!r} (row {r})" for r, c in column.items() if to_number(c, mark) is None)
-
-    if decimal:
-        return ValueError(
-            f"In column {column.name!r}, {first_misfit(decimal)} is no number with the decimal "
-            f"mark {decimal!r}. Correct the file or the decimal option."
-        )
-    return ValueError(
-        f"Column {column.name!r} mixes two ways to write numbers: {first_misfit(',')} and "
-        f"{first_misfit('.')}. Use one decimal mark throughout."
-    )

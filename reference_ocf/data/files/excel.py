@@ -2,52 +2,82 @@
 
 import io
 import warnings
-
-import pandas as pd
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
 
 from reference_ocf.data.checks import listing
 from reference_ocf.data.files.cells import Cell, Rows, tidy
+from reference_ocf.data.files.raw import reading
+
+_LAST_ROW = 2**20
+_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
 
 
 def excel_rows(content: bytes, sheet: str | None) -> Rows:
     """The cells of the named sheet, or of the only one with more than a column of notes."""
-    sheets = {name: cells for name, cells in _read_sheets(content).items() if not cells.empty}
-    tables = [cells for cells in sheets.values() if cells.ne("").any().sum() > 1]
-    if sheet is None and (len(tables) == 1 or len(sheets) <= 1):
-        table = next(iter([*tables, *sheets.values()]), pd.DataFrame())
-    elif sheet in sheets:
-        table = sheets[sheet]
-    else:
-        cause = "several sheets" if sheet is None else f"no filled sheet named {sheet!r}"
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it skips
+        with reading("Excel", "openpyxl"):
+            from openpyxl import load_workbook
+
+            workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        with closing(workbook):
+            sheets = {one.title: one for one in workbook.worksheets}
+            if sheet not in sheets:
+                sheet = _only_table(sheets, sheet)
+            return _rectangle(sheets[sheet])
+
+
+def _only_table(sheets: dict[str, Any], wanted: str | None) -> str:
+    widths = {name: _width_up_to_two(sheet) for name, sheet in sheets.items()}
+    filled = [name for name in sheets if widths[name]]
+    tables = [name for name in sheets if widths[name] > 1] or filled
+    if not filled:
+        raise ValueError("The file is empty.")
+    if wanted is None and len(tables) == 1:
+        return tables[0]
+    cause = "several sheets" if wanted is None else f"no filled sheet named {wanted!r}"
+    raise ValueError(
+        f"The workbook has {cause}. Choose among {listing(filled)} with the sheet option."
+    )
+
+
+def _width_up_to_two(sheet: Any) -> int:
+    """How many columns hold anything. Reading stops at the second."""
+    places: set[int] = set()
+    for _, cells in _filled_rows(sheet):
+        places.update(cells)
+        if len(places) > 1:
+            return 2
+    return len(places)
+
+
+def _rectangle(sheet: Any) -> Rows:
+    """The filled rows, all at the width of the widest."""
+    from openpyxl.utils import get_column_letter
+
+    rows = dict(_filled_rows(sheet))
+    last, row = max(((max(cells), number) for number, cells in rows.items()), default=(0, 0))
+    if len(rows) * last > max(100 * sum(map(len, rows.values())), 1_000_000):
         raise ValueError(
-            f"The workbook has {cause}. Choose among {listing(sheets)} with the sheet option."
+            f"Cell {get_column_letter(last + 1)}{row} of the sheet {sheet.title!r} lies far "
+            "outside the table. Delete it, or copy the table to a new sheet."
         )
-    rows = table.itertuples(index=False, name=None)
-    return {number: [_cell(value) for value in row] for number, row in enumerate(rows, start=1)}
+    return {n: [cells.get(place, "") for place in range(last + 1)] for n, cells in rows.items()}
 
 
-def _read_sheets(content: bytes) -> dict[str, pd.DataFrame]:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it skips
-            return pd.read_excel(
-                io.BytesIO(content),
-                sheet_name=None,
-                header=None,
-                dtype=object,
-                na_filter=False,
-                engine="openpyxl",
-            )
-    except ImportError:
-        raise ImportError("Excel files need openpyxl. Run: pip install openpyxl") from None
-    except Exception as error:  # a damaged workbook fails in the zip, the XML or openpyxl
-        raise ValueError(
-            "The file is damaged, or is a zip archive but no Excel workbook. "
-            "Save it again as .xlsx or CSV."
-        ) from error
+def _filled_rows(sheet: Any) -> Iterator[tuple[int, dict[int, Cell]]]:
+    """The number of each row that holds anything, and its filled cells by position."""
+    with reading("Excel", "openpyxl"):
+        sheet.reset_dimensions()  # or each row would be padded to the size that the sheet claims
+        for number, values in enumerate(sheet.iter_rows(max_row=_LAST_ROW, values_only=True), 1):
+            cells = {place: _cell(value) for place, value in enumerate(values) if value is not None}
+            if filled := {place: cell for place, cell in cells.items() if cell != ""}:
+                yield number, filled
 
 
 def _cell(value: object) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return tidy(str(value))
-    return "" if pd.isna(value) else value  # pandas reads errors such as #DIV/0! as NaN
+        return "" if value in _ERRORS else tidy(str(value))
+    return int(value) if value % 1 == 0 else value

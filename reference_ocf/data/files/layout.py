@@ -8,6 +8,7 @@ import pandas as pd
 
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import Cell, Rows, is_number
+from reference_ocf.data.files.platforms import with_one_header_row
 
 # What pandas and readr call an index column that has been read and saved once more.
 _INDEX_NAME = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1")
@@ -24,7 +25,11 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
         raise ValueError("The file is empty.")
     if header is not None and header not in rows:
         raise ValueError(f"Row {header} is empty, so it holds no names. Correct the header option.")
-    top = header or _find_header(rows)
+    top = header or min(rows)
+    if joined := with_one_header_row(rows, top):
+        rows = joined
+    elif header is None:
+        top = _find_header(rows)
     body = {number: cells for number, cells in rows.items() if number > top}
     if not body:
         raise ValueError(f"There are no data below the column names in row {top}.")
@@ -45,7 +50,7 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
                 "was taken as a row name and left out. If it is data, complete the header."
             )
     _refuse_ragged_rows(names, body, top)
-    table = pd.DataFrame(list(body.values()), index=list(body), dtype=object)
+    table = pd.DataFrame([c[: len(names)] for c in body.values()], list(body), dtype=object)
     table = table.reindex(columns=range(len(names)), fill_value="")
     used = [place for place, name in enumerate(names) if name or table[place].ne("").any()]
     while len(used) > 1 and _INDEX_NAME.fullmatch(names[used[0]]) and _is_index(table[used[0]]):

@@ -5,7 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 from reference_ocf.data.checks import warn
@@ -19,8 +20,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_NAME_IT = "name its code page with the encoding option, such as cp1250, cp1251 or mac-roman."
 # The comma comes last and so loses a tie: it also turns up inside numbers and labels.
 _DELIMITERS = "\t;|,"
+
+
+def check_encoding(encoding: str | None) -> None:
+    """Refuse a name that stands for no text encoding."""
+    try:
+        "a".encode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"{encoding!r} is no known encoding. Try one such as cp1252.") from None
 
 
 def decode(content: bytes, encoding: str | None) -> str:
@@ -28,8 +38,6 @@ def decode(content: bytes, encoding: str | None) -> str:
     encoding = _marked_encoding(content) or encoding
     try:
         text = content.decode(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"{encoding!r} is no known encoding. Try one such as cp1252.") from None
     except UnicodeDecodeError as error:
         if encoding is None:
             return _decode_as_western(content, error.start)
@@ -63,24 +71,58 @@ def _decode_as_western(content: bytes, first_odd_byte: int) -> str:
             "or name the file's code page with the encoding option, such as cp1251 or gbk."
         )
     word = next(m for m in re.finditer(r'[^\t\r\n ,;|"]+', text) if m.end() > first_odd_byte)
-    mend = "name its code page with the encoding option, such as cp1250, cp1251 or mac-roman."
     if "\ufffd" in text:
-        raise ValueError(f"The file is neither UTF-8 nor Windows-1252. Save it as UTF-8, or {mend}")
-    warn(
-        f"The file is not UTF-8, so it was read as Windows-1252 (cp1252). "
-        f"If {word.group()!r} is misspelt, {mend}"
-    )
+        raise ValueError(
+            f"The file is neither UTF-8 nor Windows-1252. Save it as UTF-8, or {_NAME_IT}"
+        )
+    _note_western(word.group())
     return text
+
+
+def _note_western(example: str) -> None:
+    warn(
+        "The file is not UTF-8, so it was read as Windows-1252 (cp1252). "
+        f"If {example!r} is misspelt, {_NAME_IT}"
+    )
+
+
+def decode_each(encoding: str | None) -> Callable[[bytes], str]:
+    """A decoder for the many short texts of one file. It warns once if it takes Windows-1252."""
+    has_warned = False
+
+    def decode_one(content: bytes) -> str:
+        nonlocal has_warned
+        try:
+            return content.decode(encoding or "utf-8", "backslashreplace" if encoding else "strict")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", "backslashreplace")
+        if not has_warned:
+            has_warned = True
+            _note_western(text)
+        return text
+
+    return decode_one
 
 
 def _refuse_binary(text: str) -> None:
     if "\x00" in text:
         raise ValueError(
-            "The file holds zero bytes, so it is damaged or not text. Save it as CSV, TSV, "
-            "Stata (.dta) or Excel (.xlsx), with no compression or password."
+            "The file holds zero bytes, so it is damaged or is not text and of no known "
+            "format. Save it as CSV or Excel (.xlsx), with no password."
         )
 
 
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    """The csv module has one limit for the whole program, so it is put back afterwards."""
+    limit = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(limit)
+
+
+@_cells_of_any_length()
 def split_rows(text: str) -> tuple[Rows, str]:
     """The cells of each line, and the delimiter that parts them."""
     declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text)  # Excel's way to state the delimiter
@@ -98,7 +140,8 @@ def split_rows(text: str) -> tuple[Rows, str]:
     line = 1
     try:
         for cells in reader:
-            rows[line] = [tidy(cell) for cell in cells]
+            if any(cells):
+                rows[line] = [tidy(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error:
         raise ValueError(

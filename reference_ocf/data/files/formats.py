@@ -1,0 +1,120 @@
+"""Tell a file's format by its first bytes, unpack it, and hand it to the right reader."""
+
+import gzip
+import io
+import os
+import re
+import zipfile
+from pathlib import Path
+
+from reference_ocf.data.checks import listing
+from reference_ocf.data.files import statistical
+from reference_ocf.data.files.excel import excel_rows
+from reference_ocf.data.files.layout import cell_table
+from reference_ocf.data.files.raw import RawTable, reading
+from reference_ocf.data.files.text import check_encoding, decode, split_rows
+
+# Data seldom pack to less than a thirtieth. A small file may expand further, as it does no harm.
+MOST_EXPANSION, HARMLESS_BYTES = 100, 10_000_000
+
+_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+_READERS = {
+    rb"<stata_dta>": statistical.read_stata,
+    rb"\$FL[23]@": statistical.read_spss,
+    rb"HEADER RECORD\*{7}LIB": statistical.read_sas_transport,
+    rb"\0{12}\xc2\xea\x81\x60": statistical.read_sas,
+    rb"PAR1\x15": statistical.read_parquet,
+}
+_OTHER_FORMATS = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or has a password. Save it as plain .xlsx",
+    rb"X\n\0\0\0|RDX\d\n": "an R file (.rds or .RData). In R, export it with write.csv",
+    rb"ARROW1\0|FEA1\0": "a Feather (Arrow) file. Save it as Parquet or CSV",
+    rb"\x80[\x02-\x05]": "a Python pickle. In pandas, export it with to_csv",
+    rb"\x89HDF": "an HDF5 file. Export the table as CSV",
+    rb"SQLite format 3\0": "an SQLite database. Export the table as CSV",
+    rb"(?s).{40}ASCII SPSS PORT FILE": "an SPSS portable file (.por). Save it as .sav",
+    rb"%PDF-": "a PDF document. Export the data as CSV where they came from",
+    rb'\s*(\[\s*)?\{\s*"': "JSON. Export it as CSV, as with pandas.read_json(...).to_csv(...)",
+    rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or a web page. Export the table as CSV",
+    rb"(?s)BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": (
+        "packed with bzip2, xz, 7-Zip, RAR, zstd or tar. Unpack it; if it is R's, use write.csv"
+    ),
+}
+# Other documents that are zip archives, by a member that each has.
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument file (.ods). Save it as .xlsx or CSV",
+    "xl/workbook.bin": "a binary Excel workbook (.xlsb). Save it as .xlsx or CSV",
+    "Index/Document.iwa": "an Apple Numbers file. Export it as .xlsx or CSV",
+    "word/document.xml": "a Word document. Copy the table to a spreadsheet, and save that as CSV",
+}
+
+
+def open_table(
+    path: str | os.PathLike[str], encoding: str | None, sheet: str | None, header: int | None
+) -> RawTable:
+    """The columns of a file in any format that can be read. The options are `read_table`'s."""
+    check_encoding(encoding)
+    name, content = Path(path).name, Path(path).read_bytes()
+    limit = max(MOST_EXPANSION * len(content), HARMLESS_BYTES)
+    if content.startswith(_GZIP):
+        with reading("gzip", "gzip"), gzip.open(io.BytesIO(content)) as file:
+            name, content = name.removesuffix(".gz"), _read_at_most(file, limit + 1)
+        _refuse_expansion(len(content), limit)
+    elif content.startswith(_ZIP) and not _is_workbook(content, limit):
+        name, content = _only_member(content)
+
+    if content.startswith(_ZIP):
+        if not _is_workbook(content, limit):
+            raise ValueError("The file holds another zip archive. Unpack it first.")
+        return RawTable(cell_table(excel_rows(content, sheet), header))
+    for start, read in _READERS.items():
+        if re.match(start, content):
+            return read(content, encoding)
+    for start, what in _OTHER_FORMATS.items():
+        if re.match(start, content[:300]):
+            raise ValueError(f"The file is {what}.")
+    if name.lower().endswith(".dta"):  # before Stata 13, nothing in the file marks it
+        return statistical.read_stata(content, encoding)
+    rows, delimiter = split_rows(decode(content, encoding))
+    return RawTable(cell_table(rows, header), delimiter=delimiter)
+
+
+def _read_at_most(file: gzip.GzipFile, size: int) -> bytes:
+    """As `file.read(size)`, which would set aside all `size` bytes at once."""
+    content = bytearray()
+    while len(content) < size and (part := file.read(2**20)):
+        content += part
+    return bytes(content)
+
+
+def _refuse_expansion(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(
+            f"The file unpacks to over {MOST_EXPANSION} times its size, which could exhaust the "
+            "memory. If you trust it, unpack it yourself; save a workbook as CSV."
+        )
+
+
+def _is_workbook(content: bytes, limit: int) -> bool:
+    """Whether a zip archive is a workbook. One that is too large or another document is refused."""
+    with reading("zip or Excel", "zipfile"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members, names = archive.infolist(), archive.namelist()
+    for name, what in _OTHER_ARCHIVES.items():
+        if name in names:
+            raise ValueError(f"The file is {what}.")
+    # zipfile reads no more of a member than the size that it declares.
+    _refuse_expansion(sum(member.file_size for member in members), limit)
+    return "[Content_Types].xml" in names
+
+
+def _only_member(content: bytes) -> tuple[str, bytes]:
+    """The name and the content of the one file in a zip archive. Hidden files do not count."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        files = [m for m in archive.infolist() if not re.search(r"(^|/)(\.[^/]*)?$", m.filename)]
+        if len(files) != 1:
+            names = listing(member.filename for member in files) or "no file"
+            raise ValueError(f"The zip archive holds {names}. Unpack it, and give one data file.")
+        if files[0].flag_bits & 1:
+            raise ValueError("The zip archive has a password. Unpack it first.")
+        with reading("zip", "zipfile"), archive.open(files[0]) as file:
+            return files[0].filename, file.read(files[0].file_size + 1)

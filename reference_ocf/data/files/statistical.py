@@ -1,0 +1,90 @@
+"""Stata, SPSS, SAS and Parquet: the formats that store a type with each column."""
+
+import io
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.io.stata import StataReader
+
+from reference_ocf.data.checks import holds_numbers
+from reference_ocf.data.files.cells import tidy
+from reference_ocf.data.files.raw import RawTable, reading
+from reference_ocf.data.files.text import decode_each
+
+
+def read_stata(content: bytes, encoding: str | None) -> RawTable:
+    """A .dta file. Stata's own missing values, . and .a to .z, are missing."""
+    with reading("Stata", "pandas"):
+        reader: Any = StataReader(io.BytesIO(content), convert_categoricals=False)
+        with reader:
+            table, label_sets = reader.read(), reader.value_labels()
+        # pandas has no public way to these, and its own labelling refuses repeated labels.
+        sets, formats, version = reader._lbllist, reader._fmtlist, reader._format_version
+    labels = {name: label_sets.get(used, {}) for name, used in zip(table, sets, strict=True)}
+    for name, display in zip(table, formats, strict=True):
+        if display.startswith("%ty") and table[name].dtype.kind == "M":
+            table[name] = table[name].dt.year
+    if version >= 118:
+        return _raw_table(table, labels)
+    # Before Stata 14 a file does not name its encoding. pandas takes Latin-1, which loses no byte.
+    decode = decode_each(encoding)
+    return _raw_table(table, labels, lambda text: decode(text.encode("latin-1")))
+
+
+def read_spss(content: bytes, encoding: str | None) -> RawTable:
+    """A .sav or .zsav file. The values that it declares missing are missing."""
+    return _with_pyreadstat("SPSS", "read_sav", content, encoding)
+
+
+def read_sas(content: bytes, encoding: str | None) -> RawTable:
+    """A .sas7bdat file."""
+    return _with_pyreadstat("SAS", "read_sas7bdat", content, encoding)
+
+
+def read_sas_transport(content: bytes, encoding: str | None) -> RawTable:
+    """An .xpt file."""
+    return _with_pyreadstat("SAS", "read_xport", content, encoding)
+
+
+def read_parquet(content: bytes, _encoding: str | None) -> RawTable:
+    """A Parquet file, which is always Unicode. An index that has a name becomes a column."""
+    with reading("Parquet", "pyarrow"):
+        table = pd.read_parquet(io.BytesIO(content), engine="pyarrow")
+    named = [name for name in table.index.names if name is not None and name not in table]
+    return _raw_table(table.reset_index(named) if named else table, {})
+
+
+def _with_pyreadstat(kind: str, function: str, content: bytes, encoding: str | None) -> RawTable:
+    with reading(kind, "pyreadstat"):
+        import pyreadstat
+
+        read = getattr(pyreadstat, function)
+        table, about = read(io.BytesIO(content), encoding=encoding, dates_as_pandas_datetime=True)
+    return _raw_table(table, about.variable_value_labels)
+
+
+def _raw_table(
+    table: pd.DataFrame,
+    labels: Mapping[Any, Mapping[Any, str]],
+    recode: Callable[[str], str] = str,
+) -> RawTable:
+    """Numbers, dates and categories keep their types. All else becomes cells of text."""
+    if table.empty:
+        raise ValueError("The file holds no observations.")
+    text = cache(lambda value: tidy(recode(value)))
+    columns, value_labels = {}, {}
+    for key, column in table.items():
+        name, label_of = recode(str(key)), labels.get(key, {})
+        if column.dtype.kind == "O" and holds_numbers(column):  # decimals, booleans with gaps
+            column = column.astype(np.float64)
+        if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+            values = map(str, column.astype(object).where(column.notna(), ""))
+            cells = [text(label_of.get(value, value)) for value in values]
+            column = pd.Series(cells, column.index, dtype=object)
+        else:
+            value_labels[name] = {code: text(label) for code, label in label_of.items()}
+        columns[name] = column.set_axis(pd.RangeIndex(1, len(table) + 1))
+    return RawTable(pd.DataFrame(columns), value_labels)
