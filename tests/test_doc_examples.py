@@ -1,4 +1,7 @@
-"""Every Python block in the README and the manual runs, page by page, as a reader would run it."""
+"""Every Python block in the README and the manual runs, page by page, as a reader would run it.
+
+A block with the title "Output" must hold what the page's examples print.
+"""
 
 import os
 import re
@@ -42,6 +45,14 @@ def run_page(page, folder):
     )
 
 
+def outdated(page, printed):
+    """The page's outputs that are not among the printed lines."""
+    blocks = FENCE.finditer(page.read_text(encoding="utf-8"))
+    outputs = [block["code"] for block in blocks if 'title="Output"' in block[0]]
+    printed = "\n" + re.sub(r"(?m) +$", "", printed)
+    return [output for output in outputs if f"\n{output}" not in printed]
+
+
 PAGES = [
     page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))] if script_of(page)
 ]
@@ -55,6 +66,14 @@ def test_some_pages_have_examples():
 def test_the_examples_of_a_page_run(page, tmp_path):
     result = run_page(page, tmp_path)
     assert result.returncode == 0, result.stderr
+    assert not outdated(page, result.stdout), f"The examples now print:\n{result.stdout}"
+
+
+def test_an_output_that_is_no_longer_printed_is_found(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text('```text title="Output"\n0.25\n```\n\n```text\nother\n```\n')
+    assert outdated(page, "first\n0.25  \n") == []
+    assert outdated(page, "10.25\n") == ["0.25\n"]
 
 
 def test_a_broken_example_fails_at_its_line_in_the_page(tmp_path):
