@@ -33,6 +33,7 @@ def test_node_mse_by_pencil():
     hint = "Square each row's error, then divide their sum by the number of rows, not by n - 1."
     Call(node_mse, NODE, 2).gives(6 / 25, hint)
     Call(node_mse, OTHER, 2).gives(3 / 16, hint)
+    Call(node_mse, OTHER, 1).gives(1 / 4, hint)
 
 
 def test_error_correlation_by_pencil():

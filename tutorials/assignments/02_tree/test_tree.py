@@ -22,6 +22,7 @@ def as_sample(table):
 def test_thresholds_lie_halfway():
     hint = "Put the values in order, and take the middle of each gap."
     Call(thresholds, np.array([3.0, 1.0, 7.0])).gives([2, 5], hint)
+    Call(thresholds, np.array([0.5, -2.0])).gives([-0.75], hint)
 
 
 def test_thresholds_ignore_repeated_values():
@@ -42,6 +43,12 @@ def test_best_split_tries_every_covariate():
     Call(best_split, X[:, ::-1], in_class, 0).gives((0, 25), hint)
 
 
+def test_best_split_takes_each_covariates_own_thresholds():
+    X, in_class = np.array([[-1.0, -2], [-5, -2], [-6, -2]]), np.array([True, False, False])
+    hint = "A threshold lies halfway between two values of its own column, and may be negative."
+    Call(best_split, X, in_class, 0).gives((0, -3), hint)
+
+
 def test_best_split_keeps_both_children_large():
     hint = (
         "Alpha is a share of the rows, and binds both children. Take the best split that is left."
@@ -52,7 +59,10 @@ def test_best_split_keeps_both_children_large():
 
 def test_best_split_allows_a_share_of_exactly_alpha():
     hint = "Definition 3 says at least alpha, so one row of four is enough at 0.25."
-    Call(best_split, *in_a_row(1, 0, 0, 0), 0.25).gives((0, 1.5), hint)
+    X, in_class = in_a_row(1, 0, 0, 0)
+    Call(best_split, X, in_class, 0.25).gives((0, 1.5), hint)
+    Call(best_split, X[::-1], in_class[::-1], 0.25).gives((0, 1.5), hint)
+    Call(best_split, -X, in_class, 0.25).gives((0, -1.5), hint)
 
 
 def test_best_split_may_find_none():
@@ -88,6 +98,15 @@ def test_grow_splits_the_children_too():
     expected = Branch(0, 3.5, Leaf(0), Branch(0, 5.5, Leaf(1), Leaf(0)))
     hint = "Grow each child from its own rows alone. A node of exactly `min_split` rows may split."
     Call(grow, *in_a_row(0, 0, 0, 1, 1, 0), 0, 3).gives(expected, hint)
+
+
+def test_grow_divides_the_rows_by_the_chosen_covariate():
+    X = np.array([[1.0, 1], [5, 1], [5, 1], [1, 3], [5, 3], [5, 3], [1, 3]])
+    in_class = np.array([True, False, False, True, True, True, True])
+    expected = Branch(1, 2.0, Branch(0, 3.0, Leaf(1), Leaf(0)), Leaf(1))
+    hint = "Compare the column that `best_split` names with the threshold. Then grow both children."
+    Call(grow, X, in_class, 0, 2).gives(expected, hint)
+    Call(grow, X[::-1], in_class[::-1], 0, 2).gives(expected, hint)
 
 
 def test_grow_hands_its_settings_down():

@@ -61,10 +61,33 @@ def test_subsample_holds_half_of_the_rows_once(n, seed):
     call.require(len(set(call.result)) == n // 2, hint)
 
 
+def test_subsample_follows_rng():
+    rows = np.arange(6)
+    calls = [Call(subsample, rows, default_rng(seed)) for seed in range(40)]
+    again = Call(subsample, rows, default_rng(0))
+    again.gives(calls[0].result, "The same seed must give the same rows. Draw from `rng` alone.")
+    hint = "Some row never came up with 40 different seeds. Give every row the same chance."
+    again.require(set().union(*(call.result for call in calls)) == set(rows), hint)
+
+
 def test_tree_prediction_is_the_share_in_the_leaf():
     hint = "Find the rows whose leaf is the point's leaf, and divide by the number of those rows."
     Call(tree_prediction, by_tens, X, IN_CLASS, np.array([7.0])).gives(1 / 2, hint)
     Call(tree_prediction, by_tens, X, IN_CLASS, np.array([11.0])).gives(1 / 3, hint)
+
+
+def test_tree_prediction_follows_the_tree_that_it_is_given():
+    def by_sign(point):
+        return int(point[1] > 0)
+
+    rows, in_class = np.array([[5.0, 1], [15, 0], [5, -1], [25, -2]]), np.arange(4) == 3
+    hint = "Call `tree` on each whole row, and on the whole point."
+    Call(tree_prediction, by_sign, rows, in_class, np.array([5.0, 0])).gives(1 / 3, hint)
+
+
+def test_tree_prediction_can_be_zero():
+    hint = "This leaf has one row, which is not in class m. That is a share of 0, not NaN."
+    Call(tree_prediction, by_tens, np.zeros((1, 1)), np.array([False]), np.zeros(1)).gives(0, hint)
 
 
 def test_tree_prediction_knows_nothing_in_an_empty_leaf():
@@ -75,6 +98,7 @@ def test_tree_prediction_knows_nothing_in_an_empty_leaf():
 def test_forest_prediction_is_the_mean():
     hint = "Every tree counts the same, also one that predicts 0."
     Call(forest_prediction, np.array([0.0, 0.2, 1.0])).gives(0.4, hint)
+    Call(forest_prediction, np.array([0.0])).gives(0, hint)
 
 
 def test_forest_prediction_leaves_out_empty_leaves():
@@ -112,3 +136,26 @@ def test_honest_prediction_uses_the_outcomes_that_no_tree_saw(in_class, seed):
     call.require(unseen, "The trees saw every row. Keep the honest rows away from `grow`.")
     hint = "Fill the leaves with all the honest rows, and with no row that may place a split."
     call.gives(sum(unseen) / len(unseen), hint)
+
+
+@given(st.integers(2, 7), st.integers(1, 3), seeds)
+def test_honest_prediction_averages_the_trees_that_know_the_point(n_trees, w, seed):
+    in_class, point, leaves = np.arange(60) % 2 == 0, np.array([-float(w)]), []
+
+    def grow(X, in_class):
+        """In turn, the point's leaf holds the rows in class m, no row, and the other rows."""
+        leaves.append(leaf := [1, 2, 0][len(leaves) % 3])
+        return lambda row: leaf if row[0] == -w else int(row[0])
+
+    X = in_class[:, None].astype(float)
+    call = Call(honest_prediction, X, in_class, point, grow, n_trees, default_rng(seed))
+    call.require(len(leaves) == n_trees, f"Call `grow` {n_trees} times, once for each tree.")
+    hint = "The trees predict 1, NaN, 0, 1, ... in turn. Combine them with `forest_prediction`."
+    call.gives(leaves.count(1) / (n_trees - leaves.count(2)), hint)
+
+
+def test_honest_prediction_follows_rng():
+    in_class = np.arange(N_ROWS) % 3 == 0
+    (call, first), (_, again), (_, other) = (watched_forest(in_class, seed) for seed in (1, 1, 2))
+    hint = "The same seed must give the trees the same rows, and another seed others. Use `rng`."
+    call.require(first == again != other, hint)

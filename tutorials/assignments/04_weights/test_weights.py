@@ -16,6 +16,7 @@ def test_tree_weights_share_out_the_leaf():
     hint = "The rows in the point's leaf share a weight of one equally. All other rows get 0."
     Call(tree_weights, ROW_LEAVES[0], 1).gives([1 / 2, 1 / 2, 0, 0, 0], hint)
     Call(tree_weights, ROW_LEAVES[0], 2).gives([0, 0, 1 / 3, 1 / 3, 1 / 3], hint)
+    Call(tree_weights, ROW_LEAVES[2], 5).gives([0, 0, 0, 0, 1], hint)
 
 
 def test_tree_weights_are_zero_in_an_empty_leaf():
@@ -41,6 +42,8 @@ def test_forest_weights_leave_out_empty_leaves():
     hint = "The second tree has no row in the point's leaf, so it does not count towards B."
     call = Call(forest_weights, ROW_LEAVES, np.array([1, 7, 5]))
     call.gives([1 / 4, 1 / 4, 0, 0, 1 / 2], hint)
+    call = Call(forest_weights, ROW_LEAVES[:2], np.array([1, 7]))
+    call.gives([1 / 2, 1 / 2, 0, 0, 0], hint)
 
 
 def test_forest_weights_are_equal_with_no_tree_left():
@@ -71,6 +74,7 @@ def test_weighted_prediction_adds_the_weights_of_the_class():
     hint = "Take a sum, not a mean. Only the rows in class m itself count, not those below it."
     for m, probability in (1, 0.1), (2, 0.6), (3, 0.3), (4, 0):
         Call(weighted_prediction, weights, y, m).gives(probability, hint)
+    Call(weighted_prediction, np.array([0.75, 0.25]), np.array([2, 1]), 1).gives(0.25, hint)
 
 
 @given(st.integers(1, 8), st.integers(0, 3))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 X = np.array([[4.0, 0.0], [0.0, 0.0], [2.0, 3.0]])  # covariate 0 has mean 2 and sigma 2
 COUNTS = np.array([[0.0, 3.0], [2.0, 0.0], [4.0, 1.0], [4.0, 1.0]])  # covariate 1 is 0, 1 or 3
+WIDE = np.array([[-6.0, 3.0], [9.0, 7.0], [9.0, 5.0]])  # covariate 1 has mean 5 and sigma 2
 samples = st.lists(st.integers(0, 8), min_size=2, max_size=6, unique=True).map(
     lambda values: np.array([[1.0, value] for value in values])
 )
@@ -37,6 +38,8 @@ def product(w):
 def test_moved_changes_one_covariate():
     hint = "Return the whole point, with only entry j changed."
     Call(moved, np.array([1.0, 2.0, 3.0]), 1, 0.5).gives([1, 0.5, 3], hint)
+    Call(moved, np.array([4.0, 5.0]), 0, -2.0).gives([-2, 5], hint)
+    Call(moved, np.array([4.0, 5.0]), 1, 7.0).gives([4, 7], hint)
 
 
 def test_discrete_effect_compares_the_values_on_either_side():
@@ -49,6 +52,7 @@ def test_discrete_effect_compares_the_values_on_either_side():
 def test_discrete_effect_of_an_observed_value_goes_up():
     hint = "Rounding a whole number down and up compares it with itself. Go to the next value up."
     Call(discrete_effect, square, COUNTS, np.array([2.0, 0]), 1).gives([0.05, -0.05], hint)
+    Call(discrete_effect, cubic, X, np.array([0.0, 3]), 0).gives([0.08, -0.08], hint)
 
 
 def test_discrete_effect_uses_observed_values():
@@ -59,6 +63,12 @@ def test_discrete_effect_uses_observed_values():
 def test_discrete_effect_of_the_highest_value_comes_from_below():
     hint = "Nothing lies above the highest value. Compare it with the one before it."
     Call(discrete_effect, square, COUNTS, np.array([4.0, 3]), 1).gives([0.8, -0.8], hint)
+
+
+def test_discrete_effect_counts_a_repeated_value_once():
+    hint = "Two rows share the highest value of column j. Compare it with the next lower value."
+    Call(discrete_effect, product, COUNTS[::-1], np.array([4.0, 1]), 0).gives([0.1, -0.1], hint)
+    Call(discrete_effect, linear, WIDE, np.array([9.0, 3]), 0).gives([1.5, -1.5], hint)
 
 
 def test_continuous_effect_is_a_slope():
@@ -84,13 +94,32 @@ def test_continuous_effect_stays_in_the_observed_range():
     Call(continuous_effect, cubic, X, np.array([0.0, 1]), 0, 0.5).gives([0.01, -0.01], hint)
 
 
+def test_continuous_effect_looks_at_column_j_alone():
+    hint = "Take sigma, w_j and the two edges from column j. The ends should be {} and {} here."
+    for value, ends, slope in (5, (4.5, 5.5), 1), (3, (3, 3.5), 0.65), (7, (6.5, 7), 1.35):
+        call = Call(continuous_effect, square, WIDE, np.array([4.0, value]), 1, 0.25)
+        call.gives([slope, -slope], hint.format(*ends))
+
+
 def test_effect_at_mean_is_taken_at_one_point():
     hint = "First take the mean of each column. Then take one effect, at that point."
     Call(effect_at_mean, cubic, X, 0, 0.5).gives([0.13, -0.13], hint)
     Call(effect_at_mean, product, X, 0, 0.5).gives([0.05, -0.05], hint)
 
 
+def test_effect_at_mean_hands_on_its_arguments():
+    hint = "Give `continuous_effect` the same X, j and omega."
+    Call(effect_at_mean, square, WIDE, 1, 0.5).gives([1, -1], hint)
+    Call(effect_at_mean, cubic, X, 0, 1.0).gives([0.16, -0.16], hint)
+
+
 def test_mean_effect_is_taken_at_every_row():
     hint = "First take the effect at each row. Then average over the rows, class by class."
     Call(mean_effect, cubic, X, 0, 0.5).gives([0.17, -0.17], hint)
     Call(mean_effect, product, X, 1, 0.5).gives([0.1, -0.1], hint)
+
+
+def test_mean_effect_hands_on_its_arguments():
+    hint = "Give `continuous_effect` the same X, j and omega."
+    Call(mean_effect, product, WIDE, 1, 0.5).gives([0.2, -0.2], hint)
+    Call(mean_effect, cubic, X, 0, 1.0).gives([0.16, -0.16], hint)

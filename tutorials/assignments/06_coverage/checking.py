@@ -1,6 +1,7 @@
 """What the checks use to call your functions and to word their hints. You need not read it."""
 
 import copy
+import dataclasses
 import inspect
 import textwrap
 from collections.abc import Callable
@@ -67,13 +68,18 @@ class Call:
 
 
 def is_close(result: Any, expected: Any) -> bool:
+    if expected is None:
+        return result is None
+    if dataclasses.is_dataclass(expected):
+        return type(result) is type(expected) and all(
+            is_close(getattr(result, name), value) for name, value in vars(expected).items()
+        )
     try:
-        same_shape = np.shape(result) == np.shape(expected)
-        return same_shape and np.allclose(result, expected, rtol=1e-6, atol=1e-9, equal_nan=True)
-    except TypeError:  # not numbers
-        return bool(np.all(result == expected))
-    except ValueError:  # a ragged result
+        numbers = np.asarray(np.add(result, 0), float)
+    except (TypeError, ValueError):  # not numbers, or ragged
         return False
+    same_shape = numbers.shape == np.shape(expected)
+    return same_shape and np.allclose(numbers, expected, rtol=1e-6, atol=1e-9, equal_nan=True)
 
 
 def show(value: Any) -> str:

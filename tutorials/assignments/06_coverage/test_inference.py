@@ -46,6 +46,13 @@ def test_effect_variance_lets_shared_rows_cancel():
     Call(effect_variance, UPPER, LOWER, IN_CLASS, 1).gives(2 / 3, hint)
 
 
+def test_effect_variance_counts_only_the_rows_in_the_class():
+    hint = "Multiply each row's difference of weights by 1(Y_i = m) before you take the variance."
+    in_class = np.array([True, True, False, False])
+    Call(effect_variance, UPPER, LOWER, in_class, 1).gives(1 / 4, hint)
+    Call(effect_variance, np.array([0, 0, 0, 1.0]), LOWER, ~in_class, 2).gives(19 / 48, hint)
+
+
 def test_effect_variance_grows_as_the_width_shrinks():
     hint = "The effect is divided by the width. What does that do to a variance?"
     Call(effect_variance, UPPER, LOWER, IN_CLASS, 0.5).gives(8 / 3, hint)
@@ -69,6 +76,7 @@ def test_coverage_looks_for_the_truth():
     )
     Call(coverage, ESTIMATES, VARIANCES, 1.5, 0.95).gives(3 / 4, hint)
     Call(coverage, ESTIMATES, VARIANCES, 5.5, 0.95).gives(2 / 4, hint)
+    Call(coverage, -ESTIMATES, VARIANCES, 1.5, 0.95).gives(2 / 4, hint)
 
 
 def test_coverage_heeds_the_level_and_the_ends():
@@ -89,3 +97,17 @@ def test_replicate_draws_a_new_sample_each_time(n, seed):
     call.require(len(set(estimates)) == n, hint)
     again = Call(replicate, draw, first_value, n, default_rng(seed))
     again.gives(call.result, "The same seed must give the same study. Draw from `rng` alone.")
+
+
+@given(st.integers(1, 3), st.integers(1, 9))
+def test_replicate_hands_each_sample_to_the_estimator(n, value):
+    def constant(rng):
+        return np.array([[-float(value)]]), np.array([value])
+
+    def scaled(X, y):
+        return X[0, 0], float(n * y[0])
+
+    hint = "Call `draw(rng)`, and give both its X and its y to `estimator`."
+    Call(replicate, constant, scaled, n, default_rng(0)).gives(
+        [[-value] * n, [n * value] * n], hint
+    )
