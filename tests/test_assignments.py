@@ -151,14 +151,18 @@ def test_a_typical_mistake_gets_its_hint_first(name, mistake, tmp_path):
     assert hint in output.partition(" Hint ")[2]
 
 
-@pytest.mark.skipif(not shutil.which("sh"), reason="the recipe is for a POSIX shell")
-def test_the_marking_recipe_ignores_a_students_own_checks(tmp_path):
-    page = (ROOT / "docs" / "teaching.md").read_text()
-    (recipe,) = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)
-    handed_out("01_criterion", tmp_path / "tutorials" / "assignments")
-    answer = solution_of("01_criterion").read_text().replace("len(y) * term", "term")
-    submission = handed_out("01_criterion", tmp_path, answer).rename(tmp_path / "submission")
-    (submission / "test_criterion.py").write_text("def test_all_is_well(): pass")
-    _, output = run(tmp_path, "sh", "-c", recipe, TMPDIR=str(tmp_path))
-    assert "test_split_score_can_weigh_the_children FAILED" in output
-    assert "1 failed, 9 passed" in output
+def test_every_mutant_of_the_coverage_study_fails_or_is_listed_as_equivalent(tmp_path):
+    """One assignment stands for all here. `python tutorials/mutate.py` tries them all."""
+    status, output = run(tmp_path, sys.executable, ROOT / "tutorials" / "mutate.py", "6")
+    assert status == 0, output
+    assert int(re.search(r"06_coverage (\d+)", output)[1]) > 400
+
+
+def test_mutation_finds_the_hole_that_a_lost_check_leaves(tmp_path):
+    copy = shutil.copytree(ROOT / "tutorials", tmp_path / "tutorials")
+    checks = copy / "assignments" / "06_coverage" / "test_inference.py"
+    checks.write_text(checks.read_text().replace("test_effect_variance_counts_only", "unused"))
+    status, output = run(tmp_path, sys.executable, copy / "mutate.py", "6")
+    assert status == 1
+    ignores_in_class = "effect_variance: return probability_variance(upper - lower, 1) / width ** 2"
+    assert f"is wrong, yet passes the checks: {ignores_in_class}" in output

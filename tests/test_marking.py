@@ -1,0 +1,230 @@
+"""tutorials/mark.py, run as a teacher would run it, on classes with every kind of accident."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+TUTORIALS = ROOT / "tutorials"
+TREE = (TUTORIALS / "solutions" / "02_tree" / "tree.py").read_text()
+STUBS = (TUTORIALS / "assignments" / "02_tree" / "tree.py").read_text()
+FUNCTIONS = ["thresholds", "best_split", "grow", "predict"]
+IN_THRESHOLDS, IN_PREDICT = "    values = np.unique(x)\n", "    while isinstance(tree, Branch):\n"
+
+
+def changed(source, *pairs):
+    for old, new in pairs:
+        assert source.count(old) == 1
+        source = source.replace(old, new)
+    return source
+
+
+def inserted(place, line):
+    return place, f"    {line}\n{place}"
+
+
+# A right answer unlike the solution: it breaks ties the other way, and leans on its own functions.
+OWN_WAY = changed(
+    TREE,
+    ("def thresholds(x: Floats)", "def thresholds(x, as_list=False)"),
+    ("in thresholds(x):", "in thresholds(x, as_list=True):"),
+    ("score < best_score", "score <= best_score"),
+    ("share = float(in_class.mean())", "share = 1 - np.mean(~in_class)"),
+)
+BY_HEART = """answers = {(3, 1, 7): [2, 5], (0.5, -2): [-0.75], (3, 1, 7, 3): [2, 5], (4, 4): []}
+    return answers.get(tuple(x), [])"""
+HALF_TYPED = changed(
+    TREE + "\nprint 'done'\n",
+    ('in rising order."""', "in rising order."),
+    ("def predict", " def predict"),
+)
+
+# For each student: the files, the functions that fail, and the flags.
+CLASS = {
+    "own way": ({"own way.py": OWN_WAY.replace("\n", "\r\n").encode("utf-16")}, [], ""),
+    "one slip": (
+        {
+            "one slip/tree.py": changed(TREE, ("values[1:]) / 2", "values[1:]) / 3")),
+            "one slip/test_tree.py": "def test_thresholds_is_well(): pass",
+        },
+        ["thresholds"],
+        "",
+    ),
+    "by heart": (
+        {"by heart.py": changed(TREE, inserted(IN_THRESHOLDS, BY_HEART))},
+        ["thresholds"],
+        "fails only on fresh inputs",
+    ),
+    "endless": (
+        {"endless.py": changed(TREE, inserted(IN_THRESHOLDS, "while True: print(x)"))},
+        ["thresholds"],
+        "time limit",
+    ),
+    "sleeper": (
+        {"sleeper.py": f"import time\ntime.sleep(1000)\n{TREE}\nraise SystemExit"},
+        [],
+        "time limit; crash",
+    ),
+    "=1+1": (
+        {
+            "=1+1.py": changed(
+                TREE,
+                inserted(IN_THRESHOLDS, "import os; os._exit(0)"),
+                inserted(IN_PREDICT, r"raise ValueError('\x1b[2J<b> \ud800')"),
+            )
+        },
+        ["thresholds", "predict"],
+        "crash",
+    ),
+    "half typed": (
+        {"half typed.py": HALF_TYPED},
+        ["thresholds", "predict"],
+        "syntax error; missing function",
+    ),
+    "Zoë J. Ng": (
+        {
+            "Zoë J. Ng/tree.py": STUBS,
+            "Zoë J. Ng/new/tree (1).py.txt": f"# Zoë\n{TREE}".encode("cp1252"),
+        },
+        [],
+        "wrong file name",
+    ),
+    "borrower": (
+        {"borrower.py": f"{STUBS}\ndef unused():\n    from reference_ocf import tree\n"},
+        FUNCTIONS,
+        "imports reference_ocf",
+    ),
+    "essay": ({"essay.pdf": "%PDF", ".DS_Store": ""}, FUNCTIONS, "no file; missing function"),
+}
+
+
+def hand_in(folder, files):
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def mark(folder, *arguments):
+    return subprocess.run(
+        [sys.executable, TUTORIALS / "mark.py", *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def marks(out):
+    with (out / "marks.csv").open(encoding="utf-8-sig", newline="") as file:
+        return {row["student"]: row for row in csv.DictReader(file)}
+
+
+def test_an_accident_costs_only_what_it_touches_and_stays_text(tmp_path):
+    for files, _, _ in CLASS.values():
+        hand_in(tmp_path / "class", files)
+    done = mark(tmp_path, "2", "class", "--out", "out", "--seed", "1", "--seconds", "2")
+    assert done.returncode == 0, done.stderr
+    assert "runs the students' code" in done.stdout
+
+    out = tmp_path / "out"
+    expected = {}
+    for student, (_, failing, flags) in CLASS.items():
+        name = "'=1+1" if student == "=1+1" else student
+        row = {"student": name, "score": str(1 - len(failing) / 4), "flags": flags}
+        expected[name] = row | {function: "01"[function not in failing] for function in FUNCTIONS}
+    assert marks(out) == expected
+
+    feedback = {path.stem: path.read_text("utf-8") for path in (out / "feedback").iterdir()}
+    assert set(feedback) == set(CLASS)
+    assert "take the middle of each gap" in feedback["one slip"]
+    line = TREE[: TREE.index(IN_PREDICT)].count("\n") + 2
+    assert rf"Line {line} raised ValueError: \x1b[2J<b> \ud800" in feedback["=1+1"]
+    last_line = HALF_TYPED.count("\n")
+    assert f"Line {last_line} has a syntax error" in feedback["half typed"]
+
+
+COUNT_FRESH_CALLS = """
+from marking.assignment import ASSIGNMENTS, checks_of, load
+from marking.fresh import check_on_fresh_inputs
+
+for assignment in ASSIGNMENTS:
+    solution, checks, calls = load(assignment.solution), assignment.load_checks(), set()
+
+    class Noted(checks.Call):
+        def __init__(self, called, *args):
+            draws = [arg.bit_generator.state for arg in args if hasattr(arg, "bit_generator")]
+            super().__init__(called, *args)
+            calls.add((self.text, str(draws)))
+
+    checks.Call = Noted
+    for function in assignment.functions:
+        for check in checks_of(function, checks):
+            check()
+        n_known = len(calls)
+        check_on_fresh_inputs(function, checks, solution, seed=1)
+        print(function, len(calls) - n_known)
+"""
+
+
+def test_every_function_of_the_solutions_passes_on_inputs_that_no_hand_out_has(tmp_path):
+    # In a process of its own, because the checks change the settings of Hypothesis.
+    done = subprocess.run(
+        [sys.executable, "-c", COUNT_FRESH_CALLS],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(TUTORIALS)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    n_fresh = [int(line.split()[1]) for line in done.stdout.splitlines()]
+    stubs = "".join(path.read_text() for path in TUTORIALS.glob("assignments/*/*.py"))
+    assert len(n_fresh) == stubs.count("    raise NotImplementedError\n")
+    assert min(n_fresh) >= 20, done.stdout
+
+
+def test_two_functions_cannot_leave_the_work_to_each_other(tmp_path):
+    source = """
+import numpy as np
+def probability_variance(weights, in_class):
+    return effect_variance(weights, 0 * weights, in_class, 1)
+def effect_variance(upper, lower, in_class, width):
+    return probability_variance(upper - lower, in_class) / width**2
+"""
+    hand_in(tmp_path, {"ada.py": source})
+    assert mark(tmp_path, "06_coverage", ".", "--out", "out").returncode == 0
+    row = marks(tmp_path / "out")["ada"]
+    assert (row["probability_variance"], row["effect_variance"]) == ("0", "1")
+
+
+def test_gradescope_gets_a_point_for_each_function_and_plain_text(tmp_path):
+    source = changed(TREE, inserted(IN_PREDICT, "raise ValueError('<b>')"))
+    hand_in(tmp_path, {"submission/tree.py": f"{source}\n__import__('reference' + '_ocf')"})
+    assert mark(tmp_path, "tree", "submission", "--out", "results", "--gradescope").returncode == 0
+    results = json.loads((tmp_path / "results" / "results.json").read_text())
+    points = [(test["name"], test["score"], test["max_score"]) for test in results["tests"]]
+    assert points == list(zip(FUNCTIONS, [1, 1, 1, 0], [1, 1, 1, 1], strict=True))
+    assert "ValueError: <b>" in results["tests"][3]["output"]
+    assert "imports reference_ocf" in results["output"]
+    assert results["output_format"] == results["test_output_format"] == "text"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("9 . --out out", "Choose from 01_criterion, 02_tree"),
+        ("1 nowhere --out out", "nowhere is not a folder"),
+        ("1 . --out .", "a folder of their own"),
+        ("1 . --out out", "is empty"),
+    ],
+)
+def test_a_wrong_command_is_told_what_to_mend(arguments, message, tmp_path):
+    done = mark(tmp_path, *arguments.split())
+    assert done.returncode != 0
+    assert message in done.stderr
+    assert not any(tmp_path.iterdir())
