@@ -13,25 +13,30 @@ from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.conditions import check_conditions
 from reference_ocf.data import sample_checks
 from reference_ocf.data.encoding import Encoding
-from reference_ocf.data.outcome import class_positions
 from reference_ocf.data.tree_format import tree_as_lists, trees_from_lists
-from reference_ocf.engine import blind_spots, contrasts, prediction, settings
+from reference_ocf.engine import blind_spots, cautions, contrasts, prediction, settings
+from reference_ocf.engine.debiased import debiased_effects
 from reference_ocf.engine.effects import estimate_effects
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble, grow_ensemble
+from reference_ocf.engine.evaluation import held_out_probabilities
+from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
+from reference_ocf.engine.survey_design import SurveyDesign, refuse_design, without_design
 from reference_ocf.forest import EmptyLeaf
+from reference_ocf.most_probable import MostProbable
 from reference_ocf.randomness import share_of
 from reference_ocf.results import ConditionsReport, MarginalEffects, Report
 from reference_ocf.results.effects import TITLES
+from reference_ocf.results.evaluation import Evaluation
 from reference_ocf.results.reports import model_summary
 from reference_ocf.results.tables import effects_table, interval_table
-from reference_ocf.sklearn_protocol import Classifier, not_fitted
+from reference_ocf.sklearn_protocol import not_fitted
 from reference_ocf.split_criterion import Criterion
 
-Summary = Literal["at_mean", "at_median", "mean", "median", "each"]
+Summary = Literal["at_mean", "at_median", "mean", "median", "each", "debiased_mean"]
 Names = str | int | Iterable[str | int]
 
 
-class OrderedCorrelationForest(Classifier):
+class OrderedCorrelationForest(MostProbable):
     """Random forests for an ordered outcome, with standard errors and marginal effects.
 
     Parameters
@@ -47,6 +52,7 @@ class OrderedCorrelationForest(Classifier):
         The share of rows that place the splits, rounded down.
     alpha
         The least share of a node's rows that each child must get (Definition 3), up to 0.5.
+        Trees can seldom split off a level that is rarer than this, and `fit` warns of such levels.
     max_features
         Candidate columns at each node: a count, a share, "ceil_sqrt", "sqrt", "log2", or None for
         all. An unordered covariate of three or more levels counts one column for each.
@@ -64,7 +70,7 @@ class OrderedCorrelationForest(Classifier):
         Where a point's leaf holds no honest row, leave the tree out ("skip"), or count it as 0
         ("zero").
     n_jobs
-        Processes that grow trees; -1 for one on each core. It changes no result.
+        How many cores grow trees, predict and compute effects; -1 for all. It changes no result.
     random_state
         The seed. A whole number gives the same forest on every machine.
     verbose
@@ -130,6 +136,7 @@ class OrderedCorrelationForest(Classifier):
         self.random_state = random_state
         self.verbose = verbose
 
+    @without_design
     def fit(self, X: Any, y: Any) -> Self:
         """Grow one forest for each class.
 
@@ -149,6 +156,7 @@ class OrderedCorrelationForest(Classifier):
             )
         sample = Sample.split(matrix, codes, chosen, settings.empty_leaf_rule(self.empty_leaf))
         blind_spots.warn_of_gaps(sample, classes)
+        blind_spots.warn_of_rare_values(sample, encoding)
         return self._adopt(
             encoding, classes, grow_ensemble(sample, len(classes), n_jobs, self.verbose)
         )
@@ -160,23 +168,10 @@ class OrderedCorrelationForest(Classifier):
         """
         ensemble = self._fitted()
         normalize = settings.flag("normalize", normalize)
-        estimate = prediction.probabilities(ensemble, self.encoding_.encode(X), self.verbose)
+        estimate = prediction.probabilities(ensemble, self.encoding_.encode(X), *self._running)
         return forest.normalize(estimate, ensemble.class_shares) if normalize else estimate
 
-    def predict(self, X: Any) -> NDArray[Any]:
-        """The label of each row's most probable class; of the lowest one in a tie."""
-        best = np.argmax(self.predict_proba(X), axis=1)
-        return np.asarray(self.classes_[best])
-
-    def score(self, X: Any, y: Any) -> float:
-        """The share of labels that `predict` gets right. `metrics.rps_scorer` heeds the order."""
-        best = np.argmax(self.predict_proba(X), axis=1)
-        truth = class_positions(y, self.classes_, strict=False)
-        sample_checks.check_same_rows(X, y, len(best), len(truth))
-        if np.all(truth < 0):
-            class_positions(y, self.classes_)  # raises: these are labels of some other kind
-        return float(np.mean(best == truth))
-
+    @without_design
     def predict_interval(self, X: Any, level: float = 0.95) -> pd.DataFrame:
         """Probabilities with standard errors (3.13) and confidence intervals.
 
@@ -195,7 +190,7 @@ class OrderedCorrelationForest(Classifier):
             )
         level = settings.between("level", level, "(0, 1)")
         points = self.encoding_.encode(X)
-        estimate, std_error = prediction.probabilities_with_errors(ensemble, points, self.verbose)
+        estimate, std_error = prediction.probabilities_with_errors(ensemble, points, *self._running)
         estimate = forest.normalize(estimate, ensemble.class_shares)
         return interval_table(self.classes_, estimate, std_error, level)
 
@@ -204,11 +199,11 @@ class OrderedCorrelationForest(Classifier):
 
         The last axis follows `estimation_rows_`. A result over 2 GB is refused.
         """
-        return prediction.weights(self._fitted(), self.encoding_.encode(X), self.verbose)
+        return prediction.weights(self._fitted(), self.encoding_.encode(X), *self._running)
 
     def apply(self, X: Any) -> IntArray:
         """Each row's leaf, as (n_classes, n_rows, n_trees), by the node numbers of `to_trees`."""
-        return prediction.leaf_numbers(self._fitted(), self.encoding_.encode(X), self.verbose)
+        return prediction.leaf_numbers(self._fitted(), self.encoding_.encode(X), *self._running)
 
     def marginal_effects(
         self,
@@ -219,6 +214,8 @@ class OrderedCorrelationForest(Classifier):
         bandwidth: float = 0.1,
         level: float = 0.95,
         normalize: bool = True,
+        sample_weight: Any = None,
+        groups: Any = None,
     ) -> MarginalEffects:
         """Marginal effects (3.9, 3.10), with standard errors (3.15) if the model is honest.
 
@@ -229,7 +226,8 @@ class OrderedCorrelationForest(Classifier):
             range and values always come from the rows given to `fit`.
         summary
             "at_mean" or "at_median": the effect at that one point. "mean" or "median": of the
-            effects at all rows. "each": one effect for each row.
+            effects at all rows. "each": one effect for each row. "debiased_mean" is not from the
+            paper: it is the mean effect, corrected by the forest's own residuals.
         covariates
             Names or positions; by default all.
         discrete
@@ -239,9 +237,12 @@ class OrderedCorrelationForest(Classifier):
             The omega of (3.10): a continuous covariate moves this many standard deviations
             each way. If its values repeat, it moves at least the usual gap between them.
         level
-            Of the confidence intervals.
+            The confidence level, such as 0.95.
         normalize
             Compare normalised probabilities, so that effects sum to zero over the classes.
+        sample_weight, groups : (n_rows,)
+            For "debiased_mean" only: the sampling weight and the cluster of each row that was
+            given to `fit`, in the order of those rows.
         """
         ensemble, encoding = self._fitted(), self.encoding_
         if isinstance(X, str):
@@ -250,6 +251,11 @@ class OrderedCorrelationForest(Classifier):
         bandwidth = settings.between("bandwidth", bandwidth, "(0, inf)")
         level = settings.between("level", level, "(0, 1)")
         normalize = settings.flag("normalize", normalize)
+        if summary != "debiased_mean":
+            refuse_design(f"summary={summary!r}", sample_weight, groups)
+        elif not normalize:
+            raise ValueError("Debiased effects are always normalised. Leave out normalize=False.")
+        design = SurveyDesign.read(sample_weight, groups, len(ensemble.sample.y))
         chosen = list(encoding) if covariates is None else encoding.select(covariates)
         if not chosen:
             raise ValueError("covariates is empty. Name at least one, or pass None for all.")
@@ -262,16 +268,51 @@ class OrderedCorrelationForest(Classifier):
         wanted = [
             c for one in chosen for c in contrasts.contrasts_of(one, observed, bandwidth, named)
         ]
-        estimate, std_error = estimate_effects(
-            ensemble, points, wanted, summary, normalize, self.verbose
-        )
+        if summary == "debiased_mean":
+            estimate, std_error, doubts = debiased_effects(
+                ensemble, encoding, points, wanted, design, *self._running
+            )
+        else:
+            estimate, std_error = estimate_effects(
+                ensemble, points, wanted, summary, normalize, *self._running
+            )
+            doubts = cautions.cautions_of_the_forest(ensemble.sample, points, wanted, summary)
 
         terms = [contrast.covariate.name for contrast in wanted]
         labels = [c.labels(points) if summary == "each" else [c.label(points)] for c in wanted]
-        table = effects_table(self.classes_, terms, labels, estimate, std_error, level)
-        return MarginalEffects(
-            table if summary == "each" else table.drop(columns="row"), summary, level
-        )
+        doubts = cautions.for_each_number(doubts, std_error)
+        table = effects_table(self.classes_, terms, labels, estimate, std_error, level, doubts)
+        table = table if summary == "each" else table.drop(columns="row")
+        return MarginalEffects(table, summary, level, design.remarks)
+
+    @without_design
+    def out_of_sample_proba(self) -> FloatArray:
+        """The probabilities of each row given to `fit`, without that row's own outcome.
+
+        Not from the paper. A row that grew some trees is predicted by the others, and an honest
+        row is taken out of its leaves. The result is normalised, and is (n_rows, n_classes).
+        """
+        return out_of_sample_probabilities(self._fitted(), *self._running)
+
+    @without_design
+    def evaluate(self, folds: int = 5, trees: int = 400) -> Evaluation:
+        """Score class shares, an ordered logit, this forest and its calibrated form.
+
+        Not from the paper. All four are fitted again without each fold of the rows, and are
+        scored on that fold. So no row's outcome has any part in its own predictions.
+
+        Parameters
+        ----------
+        folds
+            Into how many parts the rows are dealt at random.
+        trees
+            The most trees for each class in a fold's forest, which has this model's settings.
+        """
+        ensemble = self._fitted()
+        folds, trees = settings.whole("folds", folds, 2), settings.whole("trees", trees, 1)
+        trees = min(trees, ensemble.n_trees)
+        probabilities = held_out_probabilities(ensemble, folds, trees, *self._running)
+        return Evaluation(probabilities, ensemble.sample.y, self.classes_, folds, trees)
 
     @property
     def feature_importances_(self) -> FloatArray:
@@ -363,6 +404,11 @@ class OrderedCorrelationForest(Classifier):
         self.estimation_rows_ = sample.estimation_rows.copy()
         self.seed_ = None if sample.settings is None else sample.settings.seed
         return self
+
+    @property
+    def _running(self) -> tuple[int, int]:
+        """The engine's last two arguments, `verbose` and `n_jobs`."""
+        return self.verbose, settings.worker_count(self.n_jobs)
 
     def _fitted(self) -> Ensemble:
         if not hasattr(self, "ensemble_"):

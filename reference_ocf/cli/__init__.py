@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # labels that the terminal cannot show
     parser = _parser()
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_args(fit.spelled_out(sys.argv[1:] if argv is None else argv))
     if "run" not in arguments:
         parser.print_help(sys.stderr)
         return 2

@@ -1,19 +1,26 @@
 """`reference-ocf fit`: from a data file to a table and a figure."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from reference_ocf.cli.folder import all_or_none, check_folder
-from reference_ocf.cli.options import add_forest_options, forest_for
-from reference_ocf.cli.sample import add_sample_options, read_sample
-from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.cli.folder import check_folder
+from reference_ocf.cli.options import add_forest_options, add_forest_settings, forest_for
+from reference_ocf.cli.outputs import OUTPUTS, Writers, with_data_rows, write_results, writers_for
+from reference_ocf.cli.sample import add_sample_options, read_sample_with
+from reference_ocf.engine.settings import between
+from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.export import write_csv
-from reference_ocf.results.effects import TITLES, MarginalEffects
+from reference_ocf.results.effects import TITLES
+from reference_ocf.results.evaluation import Evaluation
+from reference_ocf.results.views import PAGE_WIDTH, wrapped
 
-OUTPUTS = ("effects.csv", "effects.tex", "effects.png", "probabilities.csv", "model.ocf")
+EVALUATION_OUTPUTS = ("evaluation.csv", "calibration.png")
+IGNORES_DESIGN = "These numbers treat all rows alike: they use neither weights nor clusters."
+
+# Scripts may rely on short forms of these, such as --c, that other options begin with too.
+ESTABLISHED = ("covariates", "encoding", "labels", "missing")
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -32,47 +39,95 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--summary",
         choices=list(TITLES),
         default="at_mean",
-        help="where the effects are taken (default: %(default)s)",
+        help="where the effects are taken; debiased_mean has the most reliable intervals "
+        "(default: %(default)s)",
+    )
+    results.add_argument("--weights", metavar="COLUMN", help="sampling weights, for debiased_mean")
+    results.add_argument("--cluster", metavar="COLUMN", help="clusters of rows, for debiased_mean")
+    results.add_argument(
+        "--bandwidth",
+        type=float,
+        default=0.1,
+        metavar="OMEGA",
+        help="standard deviations that a continuous covariate moves (default: %(default)s)",
+    )
+    results.add_argument(
+        "--level", type=float, default=0.95, help="the confidence level (default: %(default)s)"
+    )
+    results.add_argument(
+        "--evaluate", action="store_true", help="cross-validate the forest beside an ordered logit"
     )
     results.add_argument("--out", type=Path, metavar="DIR", help=f"write {', '.join(OUTPUTS)}")
     results.add_argument("--overwrite", action="store_true", help="replace those files in DIR")
     add_forest_options(parser)
+    add_forest_settings(parser)
+
+
+def spelled_out(argv: Sequence[str]) -> list[str]:
+    """The arguments of a command, with each short form of an `ESTABLISHED` option in full.
+
+    >>> spelled_out(["fit", "a.csv", "--c", "age", "--mi=-9", "--cl", "school"])
+    ['fit', 'a.csv', '--covariates', 'age', '--missing=-9', '--cl', 'school']
+    """
+
+    def in_full(word: str) -> str:
+        start, equals, value = word.partition("=")
+        fits = [name for name in ESTABLISHED if f"--{name}".startswith(start)]
+        is_short = len(start) > 2 and len(fits) == 1
+        return f"--{fits[0]}{equals}{value}" if is_short else word
+
+    return [*map(in_full, argv)] if argv and argv[0] == "fit" else [*argv]
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Read, fit, print and write."""
+    """Read, fit, print and write. Whatever can be refused is refused before the fit."""
     folder = arguments.out
+    names = OUTPUTS + EVALUATION_OUTPUTS * arguments.evaluate
     if folder is not None:
-        if arguments.file.resolve() in [(folder / name).resolve() for name in OUTPUTS]:
+        if arguments.file.resolve() in [(folder / name).resolve() for name in names]:
             raise ValueError("The results would replace the data. Choose another --out.")
-        check_folder(folder, OUTPUTS, arguments.overwrite)
-    X, y = read_sample(arguments)
+        check_folder(folder, names, arguments.overwrite)
+    between("--bandwidth", arguments.bandwidth, "(0, inf)")
+    between("--level", arguments.level, "(0, 1)")
+    named = {"--weights": arguments.weights, "--cluster": arguments.cluster}
+    if (given := [key for key in named if named[key]]) and arguments.summary != "debiased_mean":
+        raise ValueError(f"{given[0]} works only in debiased effects. Add --summary debiased_mean.")
+    X, y, columns = read_sample_with(arguments, named)
+    weights, clusters = columns.get("--weights"), columns.get("--cluster")
+    SurveyDesign.read(weights, clusters, len(y))
+
     model = forest_for(arguments).fit(X, y)
-    print(f"Outcome {y.name!r}, from {arguments.file}\n\n{model.summary()}\n", flush=True)
-    effects = model.marginal_effects(summary=arguments.summary)
-    effects = replace(effects, table=_with_data_rows(effects.table, X))
+    heading = wrapped(f"Outcome {y.name!r}, from {arguments.file}", PAGE_WIDTH)
+    print(f"{heading}\n\n{model.summary()}\n", flush=True)
+    effects = model.marginal_effects(
+        summary=arguments.summary,
+        bandwidth=arguments.bandwidth,
+        level=arguments.level,
+        sample_weight=weights,
+        groups=clusters,
+    )
+    effects = replace(effects, table=with_data_rows(effects.table, X))
     print(effects, flush=True)
+
+    writers = dict(writers_for(model, effects, X, IGNORES_DESIGN if given else None))
+    if arguments.evaluate:
+        evaluation = replace(model.evaluate(), remarks=(IGNORES_DESIGN,) * bool(given))
+        print(f"\n{evaluation}", flush=True)
+        writers |= _evaluation_writers(evaluation)
     if folder is not None:
-        with all_or_none(folder, arguments.overwrite) as draft:
-            _write(draft, model, effects, X)
-        print(f"\nWrote {', '.join(OUTPUTS)} to {folder}")
+        write_results(writers, folder, arguments.overwrite)
+        print(f"\nWrote {', '.join(names)} to {folder}")
     return 0
 
 
-def _write(
-    folder: Path, model: OrderedCorrelationForest, effects: MarginalEffects, X: pd.DataFrame
-) -> None:
-    from reference_ocf.plotting.effects import effect_panels  # matplotlib is slow to import
+def _evaluation_writers(evaluation: Evaluation) -> Writers:
+    def draw(path: Path) -> None:
+        from matplotlib.figure import Figure  # slow to import
 
-    write_csv(effects.table, folder / "effects.csv")
-    (folder / "effects.tex").write_text(effects.to_latex(), encoding="utf-8")
-    figure = effect_panels(effects)
-    # matplotlib refuses a picture that is over 65,536 pixels tall.
-    figure.savefig(folder / "effects.png", dpi=min(200, 30_000 / figure.get_figheight()))
-    write_csv(_with_data_rows(model.predict_interval(X), X), folder / "probabilities.csv")
-    model.set_params(verbose=0, n_jobs=None).save(folder / "model.ocf")
+        figure = Figure(figsize=(7, 4.8), layout="constrained")
+        evaluation.plot(figure.subplots())
+        figure.savefig(path, dpi=200)
 
-
-def _with_data_rows(table: pd.DataFrame, X: pd.DataFrame) -> pd.DataFrame:
-    """The table with `row` as the number of the data row in the file, not the position in X."""
-    return table.assign(row=X.index[table["row"].to_numpy()]) if "row" in table else table
+    table = evaluation.table.assign(caution="\n".join(evaluation.remarks))
+    writers = (lambda path: write_csv(table, path)), draw
+    return dict(zip(EVALUATION_OUTPUTS, writers, strict=True))

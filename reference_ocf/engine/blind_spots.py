@@ -1,14 +1,94 @@
-"""What a forest cannot learn from its sample: classes without rows, and trees too small."""
+"""What a forest cannot learn from its sample: rare values, classes without rows, tiny trees."""
 
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import IntArray
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray
 from reference_ocf.data.checks import listing, warn
+from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.data.sample_checks import MOST_CLASSES
+from reference_ocf.engine.contrasts import kind_of
 from reference_ocf.engine.ensemble import Sample
+
+MOST_NAMED = 8  # covariates in one warning, and levels of one covariate
+
+
+@dataclass(frozen=True)
+class RareValues:
+    """The values of a covariate that trees can seldom split off, and their shares of the rows.
+
+    A value is a number, or the position of a level. `values` is None if no cut of a continuous
+    covariate is allowed, and the share is then that of the rows beyond its most even cut.
+    """
+
+    covariate: Covariate
+    values: FloatArray | None
+    shares: FloatArray
+
+    def holds_for(self, points: FloatArray) -> BoolArray:
+        """Which points have such a value."""
+        if self.values is None:
+            return np.ones(len(points), bool)
+        return np.isin(_values(self.covariate, points), self.values)
+
+    def __str__(self) -> str:
+        name, levels = repr(self.covariate.name), self.covariate.levels
+        if self.values is None:
+            return f"{name} (no cut has more than {self.shares[0]:.1%} of the rows on both sides)"
+        named = [
+            f"{listing([levels[int(value)]]) if levels else f'{value:g}'} ({share:.1%})"
+            for value, share in zip(self.values, self.shares, strict=True)
+        ]
+        more = f" and {len(named) - MOST_NAMED} more" if len(named) > MOST_NAMED else ""
+        return f"{name} = {', '.join(named[:MOST_NAMED])}{more}"
+
+
+def rare_values(covariate: Covariate, X: FloatArray, alpha: float) -> RareValues | None:
+    """What Definition 3 hides of a covariate: each side of a split needs `alpha` of the rows.
+
+    An unordered level must be cut from all others. An ordered value need only be cut from one
+    neighbour, in a node that holds just the two.
+    """
+    kind = kind_of(covariate, X)
+    values, counts = np.unique(_values(covariate, X), return_counts=True)
+    if kind == "continuous":
+        below = np.cumsum(counts)
+        most_even = np.minimum(below, len(X) - below).max() / len(X)
+        return RareValues(covariate, None, np.array([most_even])) if most_even < alpha else None
+    rivals = len(X) - counts
+    if kind != "unordered":
+        rivals = np.minimum(np.append(counts[1:], len(X)), np.append(len(X), counts[:-1]))
+    is_rare = counts / (counts + rivals) < alpha
+    if kind == "constant" or not is_rare.any():
+        return None
+    return RareValues(covariate, values[is_rare], counts[is_rare] / len(X))
+
+
+def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
+    """One warning for all covariates and levels that are too rare for `alpha`."""
+    alpha = 0.0 if sample.settings is None else sample.settings.tree.alpha
+    found = [rare for one in encoding if (rare := rare_values(one, sample.X, alpha))]
+    if not found:
+        return
+    named = "; ".join(map(str, found[:MOST_NAMED]))
+    if others := [rare.covariate.name for rare in found[MOST_NAMED:]]:
+        named += f"; and values of {listing(others, 50)}"
+    half = min(rare.shares.min() for rare in found) / 2
+    warn(
+        f"Too rare for alpha={alpha:g}: {named}. Each side of a split needs that share of its "
+        "node's rows, so trees seldom split these off, and the paper's effects of them come out "
+        "near 0. Use debiased effects (summary='debiased_mean'), or a lower alpha, such as "
+        f"alpha={math.floor(100 * half) / 100:g}."
+    )
+
+
+def _values(covariate: Covariate, X: FloatArray) -> FloatArray:
+    part = X[:, covariate.columns]
+    return part[:, 0] if part.shape[1] == 1 else part.argmax(axis=1).astype(float)
 
 
 def warn_of_gaps(sample: Sample, classes: NDArray[Any]) -> None:

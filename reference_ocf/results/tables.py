@@ -28,6 +28,7 @@ def effects_table(
     estimate: FloatArray,
     std_error: FloatArray,
     level: float,
+    cautions: NDArray[np.object_],
 ) -> pd.DataFrame:
     """Effects, (n_points, n_contrasts, n_classes), in that order, with labels contrasts[c][p]."""
     statistic, p_value = z_test(estimate, std_error)
@@ -46,7 +47,8 @@ def effects_table(
         "term": np.array(terms, dtype=object)[contrast],
         "contrast": np.array(contrasts, dtype=object)[contrast, point],
     }
-    return _frame(labels, classes, numbers)
+    caution = pd.Series(cautions.ravel(), dtype=object)
+    return _frame(labels, classes, numbers).assign(caution=caution.mask(caution == ""))
 
 
 def _frame(

@@ -1,0 +1,104 @@
+"""Debiased mean effects of every contrast, and the reasons to doubt one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from reference_ocf.arrays import FloatArray
+from reference_ocf.data.checks import listing, warn
+from reference_ocf.data.encoding import Encoding
+from reference_ocf.engine.cautions import Texts
+from reference_ocf.engine.contrasts import Contrast
+from reference_ocf.engine.effects import point_effects
+from reference_ocf.engine.ensemble import Ensemble
+from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
+from reference_ocf.engine.survey_design import SurveyDesign
+from reference_ocf.extensions import debiasing
+from reference_ocf.extensions.terms import Columns
+
+FEW = 25  # effective rows or clusters
+
+
+def debiased_effects(
+    ensemble: Ensemble,
+    encoding: Encoding,
+    points: FloatArray,
+    contrasts: Sequence[Contrast],
+    design: SurveyDesign,
+    verbose: int = 0,
+    n_jobs: int = 1,
+) -> tuple[FloatArray, FloatArray, Texts]:
+    """Estimates and standard errors as (1, n_contrasts, n_classes), and each contrast's caution."""
+    X, y = ensemble.sample.X, ensemble.sample.y
+    shares = design.point_shares(X, points)
+    row_weights = np.ones(len(X)) if design.weights is None else design.weights
+    clusters = design.clusters, design.clusters if points is X else None
+
+    p = out_of_sample_probabilities(ensemble, verbose, n_jobs)
+    residuals = np.eye(p.shape[1])[y] - p
+    contrasts = [_between_observed_values(contrast, X) for contrast in contrasts]
+    effects = point_effects(ensemble, points, contrasts, True, verbose, n_jobs)
+
+    estimate, std_error = np.full((2, *effects.shape[1:]), np.nan)
+    cautions, columns = np.full(len(contrasts), "", object), Columns.of(X)
+    steps = {c: contrast.step for c, contrast in enumerate(contrasts) if contrast.step}
+    for covariate, group in groupby(steps, key=lambda c: contrasts[c].covariate):
+        places = list(group)
+        terms, penalty = debiasing.simple_terms(columns, covariate.columns)
+        # Effects are taken per step of z, since in the covariate's units a square could overflow.
+        unit = columns.scale[covariate.first_column] ** (contrasts[places[0]].kind == "continuous")
+        d = unit * np.array(
+            [debiasing.effect_on_terms(terms, steps[c](points), shares) for c in places]
+        )
+        B = terms(X)
+        gammas = debiasing.balancing_weights(B, d, penalty, row_weights)
+        imbalances = (gammas @ B - d)[:, 1 : 1 + X.shape[1]]
+        for c, gamma, imbalance in zip(places, gammas, imbalances, strict=True):
+            if caution := _collinear(encoding, contrasts[c], imbalance):
+                cautions[c] = caution
+                continue
+            total, variance = debiasing.debiased_effect(
+                effects[:, c] * unit, shares, gamma, residuals, *clusters
+            )
+            estimate[c], std_error[c] = total / unit, np.sqrt(variance) / unit
+            if debiasing.effective_rows(gamma, design.clusters) < FEW:
+                cautions[c] = _too_few("clusters" if design.n_clusters else "rows")
+
+    for caution in filter(None, dict.fromkeys(cautions[np.isnan(estimate[:, 0])])):
+        warn(caution)
+    return estimate[None], std_error[None], cautions[None]
+
+
+def _between_observed_values(contrast: Contrast, X: FloatArray) -> Contrast:
+    if contrast.step is None or contrast.kind != "continuous":
+        return contrast
+    j, step = contrast.covariate.first_column, contrast.step
+    values = np.unique(X[:, j])
+    return replace(contrast, step=lambda points: debiasing.observed_step(step(points), j, values))
+
+
+def _collinear(encoding: Encoding, contrast: Contrast, imbalance: FloatArray) -> str:
+    """Weights can balance every straight line, unless no rows move as the step does."""
+    off = [c.name for c in encoding if np.abs(imbalance[c.columns]).max() > 1e-3]
+    if not off:
+        return ""
+    name = contrast.covariate.name
+    if others := [other for other in off if other != name]:
+        return (
+            f"No debiased effect: {name!r} is collinear with {listing(others, 5)}, so the rows "
+            "cannot tell their effects apart. Drop one of them, or merge 0/1 columns that belong "
+            "together into one categorical covariate."
+        )
+    return (
+        f"No debiased effect: the rows with a weight above 0 lack a value of {name!r} that the "
+        "effect compares. Give such rows a weight, or fit again without them."
+    )
+
+
+def _too_few(what: str) -> str:
+    return (
+        f"This effect rests mostly on fewer than {FEW} {what}, so its interval is rough and may "
+        f"be too narrow. Merge rare levels, or give more {what}."
+    )

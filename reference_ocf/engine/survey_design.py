@@ -1,0 +1,132 @@
+"""Sampling weights and clusters: checked where they work, and refused everywhere else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.data.checks import check_values, first_row, holds_numbers, plain
+from reference_ocf.data.frames import to_pandas
+
+FEWEST_CLUSTERS = 5
+
+Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class SurveyDesign:
+    """The weight of each row given to `fit`, and its cluster from 0. None where not given."""
+
+    weights: FloatArray | None
+    clusters: IntArray | None
+
+    @classmethod
+    def read(cls, sample_weight: Any, groups: Any, n_rows: int) -> "SurveyDesign":
+        """Check the user's two arguments. The weights above 0 are scaled to a mean of one."""
+        weights = None if sample_weight is None else _weights(sample_weight, n_rows)
+        clusters = None if groups is None else pd.factorize(_column(groups, "groups", n_rows))[0]
+        design = cls(weights, clusters)
+        if clusters is not None and design.n_clusters < FEWEST_CLUSTERS:
+            raise ValueError(
+                f"groups has only {design.n_clusters} cluster(s), and clustered standard errors "
+                f"need at least {FEWEST_CLUSTERS}, and better 50. Give smaller clusters, or make "
+                "these a covariate instead."
+            )
+        return design
+
+    @property
+    def n_clusters(self) -> int:
+        """How many clusters hold a row with a weight above 0."""
+        if self.clusters is None:
+            return 0
+        return int(np.count_nonzero(np.bincount(self.clusters, self.weights)))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What a reader of the effects must know of the design."""
+        weighted = ("The effects use sampling weights.",) * (self.weights is not None)
+        clustered = f"The standard errors allow for {self.n_clusters:,} clusters."
+        return weighted + (clustered,) * (self.clusters is not None)
+
+    def point_shares(self, X: FloatArray, points: FloatArray) -> FloatArray:
+        """Each point's share in a mean. It has the weight of the rows of `X` that equal it."""
+        weights = np.ones(len(points)) if self.weights is None else self.weights
+        if self.weights is not None and points is not X:
+            _, kind = np.unique(np.vstack([X, points]), axis=0, return_inverse=True)
+            weights = pd.Series(self.weights).groupby(kind[: len(X)]).mean()
+            weights = weights.reindex(kind[len(X) :]).to_numpy()
+        if not weights.sum() > 0:
+            raise ValueError(
+                "With sample_weight, every row of X must be one of the rows given to fit, and "
+                "some must have a weight above 0. Select X from those rows."
+            )
+        return np.asarray(weights / weights.sum())
+
+
+class MisplacedDesignError(ValueError, TypeError):
+    """Weights or clusters were given where they would be ignored."""
+
+
+def refuse_design(place: str, sample_weight: Any = None, groups: Any = None) -> None:
+    """Say where weights and clusters work, if any were given."""
+    if sample_weight is not None or groups is not None:
+        raise MisplacedDesignError(
+            f"{place} takes no {'groups' if sample_weight is None else 'sample_weight'}. Weights "
+            "and clusters work only in debiased effects: fit without them, then call "
+            "marginal_effects(summary='debiased_mean', sample_weight=..., groups=...)."
+        )
+
+
+def without_design(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a method refuse `sample_weight` and `groups` helpfully, with neither in its signature.
+
+    scikit-learn would take a `sample_weight` in the signature as a promise to use it.
+    """
+
+    @wraps(method)
+    def checked(*args: Arguments.args, **named: Arguments.kwargs) -> Result:
+        refuse_design(method.__name__, named.pop("sample_weight", None), named.pop("groups", None))
+        return method(*args, **named)
+
+    return checked
+
+
+def _weights(values: Any, n_rows: int) -> FloatArray:
+    column = _column(values, "sample_weight", n_rows)
+    check_values(column, "sample_weight")
+    if not holds_numbers(column):
+        raise ValueError(
+            f"sample_weight must hold numbers, but has {plain(column.iloc[0])!r}. "
+            "Give the column of sampling weights."
+        )
+    weights = column.to_numpy(np.float64)
+    if np.any(weights < 0):
+        raise ValueError(
+            f"sample_weight is negative in {first_row(column, weights < 0)}. "
+            "Mend it, or give that row a weight of 0 to leave it out."
+        )
+    if (n_used := np.count_nonzero(weights)) < 2:
+        raise ValueError(f"sample_weight is above 0 in {n_used} row(s). Give more rows a weight.")
+    weights = weights / weights.max()
+    return np.asarray(weights * n_used / weights.sum())
+
+
+def _column(values: Any, name: str, n_rows: int) -> "pd.Series[Any]":
+    values = to_pandas(values)
+    if np.shape(values) not in [(n_rows,), (n_rows, 1)]:
+        found = f"is {values!r}" if np.ndim(values) == 0 else f"has the shape {np.shape(values)}"
+        raise ValueError(
+            f"{name} {found}, but needs one value for each of the {n_rows} rows given to fit. "
+            "Pass the whole column, in the order of those rows, also where X selects some."
+        )
+    column = pd.DataFrame(values).iloc[:, 0].infer_objects()
+    if (is_missing := column.isna()).any():
+        raise ValueError(
+            f"{name} has {is_missing.sum()} missing value(s) (first in "
+            f"{first_row(column, is_missing)}). Fill them, or fit again without those rows."
+        )
+    return column
