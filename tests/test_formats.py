@@ -72,8 +72,9 @@ QUALTRICS = [
         QUALTRICS[:2] + QUALTRICS[3:],
         [QUALTRICS[0], ["Startdatum", "Fortschritt", "Antwort-ID", "A?", "B?"], *QUALTRICS[3:]],
         [row[3:] for row in QUALTRICS],
+        [["Wave 2"], [], *QUALTRICS],
     ],
-    ids=["three rows", "two rows", "two rows in German", "questions only"],
+    ids=["three rows", "two rows", "two rows in German", "questions only", "below a title"],
 )
 def test_qualtrics_header_rows_are_no_answers(path, save, rows):
     path.write_bytes(save(rows))
@@ -203,6 +204,9 @@ def test_spss_value_labels_and_declared_missing_values(path, compress):
 def test_sas_transport_files_are_read(path, version):
     pytest.importorskip("pyreadstat").write_xport(EXPECTED, str(path), file_format_version=version)
     assert_frame_equal(read_table(path), EXPECTED)
+    path.write_bytes(path.read_bytes()[:-65])
+    with pytest.raises(ValueError, match="cut off"):
+        read_table(path)
 
 
 def test_parquet_keeps_its_types_and_a_named_index(path):
@@ -220,6 +224,13 @@ def test_parquet_keeps_its_types_and_a_named_index(path):
     table["mood"] = table["mood"].cat.remove_categories("refused")
     table["count"] = [1, np.nan, np.nan]
     assert_frame_equal(read_table(path, missing=["Refused", -9]), table)
+
+
+def test_a_parquet_file_that_expands_hugely_is_refused(path):
+    pytest.importorskip("pyarrow")
+    pd.DataFrame(np.ones((1_100_000, 10), np.int8), columns=list("abcdefghij")).to_parquet(path)
+    with pytest.raises(ValueError, match="over 100 times"):
+        read_table(path)
 
 
 @pytest.mark.parametrize(
@@ -258,7 +269,7 @@ REFUSED = {
     "damaged.*gzip": lambda: gzip.compress(CSV)[:-9],
     "over 100 times": lambda: gzip.compress(HUGE),
     "unpacks to over": lambda: as_zip({"a.csv": HUGE}),
-    "save a workbook as CSV": lambda: as_zip({"[Content_Types].xml": HUGE}),
+    "save it as CSV": lambda: as_zip({"[Content_Types].xml": HUGE}),
 }
 
 

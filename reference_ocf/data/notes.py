@@ -198,7 +198,7 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
         if is_named(_ID_WORD) and not is_unique:
             return (
                 "looks like an identifier that repeats, but all rows count as independent. If it "
-                "is one, give it to --cluster instead."
+                "is one, give it to --cluster instead, with --summary debiased_mean."
             )
         if is_named(_ID_WORD) or is_mostly_unique or (is_unique and _is_serial(column)):
             return f"differs from row to row, like an identifier. If it is one, {leave_out}"
@@ -206,7 +206,8 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
         averages_one = 0.5 <= column.mean() <= 2  # which tells it from the weight of a body
         if is_named(_SURVEY_WEIGHT_WORD) or (averages_one and is_named(_WEIGHT_WORD)):
             return (
-                "looks like survey weights. To weigh the rows by it, give it to --weights instead."
+                "looks like survey weights, but all rows count alike. To weigh them, give it to "
+                "--weights instead, with --summary debiased_mean."
             )
     if len(levels) > 3 and sum(map(is_number, levels)) >= len(levels) / 2:
         return "has mostly numbers as labels, but no order. If it is a scale, name it in --ordered."
@@ -215,7 +216,7 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
 
 def _is_year_month_day(column: pd.Series) -> bool:
     """Whether all are numbers such as 20250303."""
-    if not column.between(19000101, 21001231).all():
+    if not 19000101 <= column.iloc[0] <= 21001231:
         return False
     return bool(pd.to_datetime(column.astype(str), format="%Y%m%d", errors="coerce").notna().all())
 

@@ -60,7 +60,8 @@ def read_columns(
 
 
 def _without(column: pd.Series, values: list[Any]) -> pd.Series:
-    return column[~column.isin(values)] if values else column
+    is_listed = column.isin(values).to_numpy()
+    return column[~is_listed] if is_listed.any() else column
 
 
 def _without_blanks(column: pd.Series) -> pd.Series:

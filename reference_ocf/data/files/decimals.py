@@ -18,7 +18,7 @@ def read_numbers(
     column: pd.Series, decimal: str | None, marks: Callable[[], set[str]]
 ) -> pd.Series:
     """A column in which each cell is a number. `marks` gives those of the whole file."""
-    distinct = column.unique()
+    places, distinct = pd.factorize(column.to_numpy())
     _refuse_mixed_units(column)
     if _may_be_ticked_options(distinct):
         _doubt_ticked_options(column, has_decimal_commas="," in (decimal or marks()))
@@ -29,8 +29,8 @@ def read_numbers(
         readings = {mark: readings[mark] for mark in marks()} if len(marks()) == 1 else readings
         if len(readings) == 2:
             raise _two_readings(column)
-    numbers = column.map(dict(zip(distinct, readings.popitem()[1], strict=True)))
-    return whole_if_possible(numbers.astype(float))
+    numbers = np.array(readings.popitem()[1], dtype=float)[places]
+    return whole_if_possible(pd.Series(numbers, column.index, name=column.name))
 
 
 def whole_if_possible(column: pd.Series) -> pd.Series:

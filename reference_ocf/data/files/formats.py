@@ -11,11 +11,8 @@ from reference_ocf.data.checks import listing
 from reference_ocf.data.files import statistical
 from reference_ocf.data.files.excel import excel_rows
 from reference_ocf.data.files.layout import cell_table
-from reference_ocf.data.files.raw import RawTable, reading
+from reference_ocf.data.files.raw import RawTable, most_unpacked, reading, refuse_expansion
 from reference_ocf.data.files.text import check_encoding, decode, split_rows
-
-# Data seldom pack to less than a thirtieth. A small file may expand further, as it does no harm.
-MOST_EXPANSION, HARMLESS_BYTES = 100, 10_000_000
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _READERS = {
@@ -55,16 +52,13 @@ def open_table(
     """The columns of a file in any format that can be read. The options are `read_table`'s."""
     check_encoding(encoding)
     name, content = Path(path).name, Path(path).read_bytes()
-    limit = max(MOST_EXPANSION * len(content), HARMLESS_BYTES)
     if content.startswith(_GZIP):
-        with reading("gzip", "gzip"), gzip.open(io.BytesIO(content)) as file:
-            name, content = name.removesuffix(".gz"), _read_at_most(file, limit + 1)
-        _refuse_expansion(len(content), limit)
-    elif content.startswith(_ZIP) and not _is_workbook(content, limit):
+        name, content = name.removesuffix(".gz"), _gunzip(content)
+    elif content.startswith(_ZIP) and not _is_workbook(content):
         name, content = _only_member(content)
 
     if content.startswith(_ZIP):
-        if not _is_workbook(content, limit):
+        if not _is_workbook(content):
             raise ValueError("The file holds another zip archive. Unpack it first.")
         return RawTable(cell_table(excel_rows(content, sheet), header))
     for start, read in _READERS.items():
@@ -79,23 +73,14 @@ def open_table(
     return RawTable(cell_table(rows, header), delimiter=delimiter)
 
 
-def _read_at_most(file: gzip.GzipFile, size: int) -> bytes:
-    """As `file.read(size)`, which would set aside all `size` bytes at once."""
-    content = bytearray()
-    while len(content) < size and (part := file.read(2**20)):
-        content += part
-    return bytes(content)
+def _gunzip(content: bytes) -> bytes:
+    with reading("gzip", "gzip"), gzip.open(io.BytesIO(content)) as file:
+        size = file.seek(most_unpacked(content) + 1)  # it counts the bytes, and keeps none
+    refuse_expansion(size, content)
+    return gzip.decompress(content)
 
 
-def _refuse_expansion(size: int, limit: int) -> None:
-    if size > limit:
-        raise ValueError(
-            f"The file unpacks to over {MOST_EXPANSION} times its size, which could exhaust the "
-            "memory. If you trust it, unpack it yourself; save a workbook as CSV."
-        )
-
-
-def _is_workbook(content: bytes, limit: int) -> bool:
+def _is_workbook(content: bytes) -> bool:
     """Whether a zip archive is a workbook. One that is too large or another document is refused."""
     with reading("zip or Excel", "zipfile"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members, names = archive.infolist(), archive.namelist()
@@ -103,7 +88,7 @@ def _is_workbook(content: bytes, limit: int) -> bool:
         if name in names:
             raise ValueError(f"The file is {what}.")
     # zipfile reads no more of a member than the size that it declares.
-    _refuse_expansion(sum(member.file_size for member in members), limit)
+    refuse_expansion(sum(member.file_size for member in members), content)
     return "[Content_Types].xml" in names
 
 

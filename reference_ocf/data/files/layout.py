@@ -25,11 +25,12 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
         raise ValueError("The file is empty.")
     if header is not None and header not in rows:
         raise ValueError(f"Row {header} is empty, so it holds no names. Correct the header option.")
-    top = header or min(rows)
-    if joined := with_one_header_row(rows, top):
-        rows = joined
-    elif header is None:
-        top = _find_header(rows)
+    top = header or _find_header(rows)
+    # A platform's first row can be so sparse that it is passed over as a title.
+    for start in [top] if header else [number for number in rows if number <= top][:20]:
+        if joined := with_one_header_row(rows, start):
+            rows, top = joined, start
+            break
     body = {number: cells for number, cells in rows.items() if number > top}
     if not body:
         raise ValueError(f"There are no data below the column names in row {top}.")

@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 from reference_ocf.data.checks import warn
 from reference_ocf.data.files.cells import Cell, Rows, folded, is_number
 
-_QUALTRICS_FIELDS = {"StartDate", "EndDate", "RecordedDate", "Progress", "ResponseId"}
+_QUALTRICS_FIELDS = {"startdate", "enddate", "recordeddate", "progress", "responseid"}
 # What SurveyMonkey writes under a question that has no parts.
 _NO_PARTS = ("Response", "Open-Ended Response")
 
@@ -38,13 +38,21 @@ def with_one_header_row(rows: Rows, top: int) -> Rows | None:
     return None
 
 
+def _letters(name: Cell) -> str:
+    return re.sub("[ _]", "", folded(name))
+
+
 def _qualtrics_rows(rows: Rows, top: int, below: list[int]) -> list[int]:
     """The rows of question texts and of import IDs. A workbook often lacks the second."""
     for count, number in enumerate(below, start=1):
         if any(re.match(r"""\{["']ImportId["']:""", str(cell)) for cell in rows[number]):
             return below[:count]
     # Without import IDs, the sign is a full row of words, even under the dates and the progress.
-    texts = {name: str(cell) for name, cell in zip(rows[top], rows[below[0]], strict=False) if name}
+    texts = {
+        _letters(name): str(cell)
+        for name, cell in zip(rows[top], rows[below[0]], strict=False)
+        if name
+    }
     if any(text == "" or is_number(text) for text in texts.values()):
         return []
     of_fields = {texts[name] for name in _QUALTRICS_FIELDS & texts.keys()}
@@ -53,8 +61,7 @@ def _qualtrics_rows(rows: Rows, top: int, below: list[int]) -> list[int]:
 
 def _is_surveymonkey(rows: Rows, top: int, second: int) -> bool:
     """Its two IDs come first and have nothing under them, unless the user has deleted them."""
-    first_names = [re.sub("[ _]", "", folded(name)) for name in rows[top][:2]]
-    if first_names == ["respondentid", "collectorid"]:
+    if [*map(_letters, rows[top][:2])] == ["respondentid", "collectorid"]:
         return rows[second][0] == ""
     return (
         any(cell in _NO_PARTS for cell in rows[second])

@@ -1,5 +1,6 @@
-"""What the reader of each format hands on, and how the failures of its library are told."""
+"""What the reader of each format hands on, and the failures that they share."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -29,6 +30,20 @@ class RawTable:
         return Names(map(str, self.columns))
 
 
+def most_unpacked(content: bytes) -> int:
+    """The size to which a file may expand. Data seldom pack to less than a thirtieth."""
+    return max(100 * len(content), 10_000_000)
+
+
+def refuse_expansion(size: int, content: bytes) -> None:
+    """Refuse a file whose `size` in bytes or cells is out of all proportion to its `content`."""
+    if size > most_unpacked(content):
+        raise ValueError(
+            "The file unpacks to over 100 times its size, which could exhaust the memory. "
+            "If you trust it, unpack it yourself or save it as CSV."
+        )
+
+
 @contextmanager
 def reading(kind: str, package: str) -> Iterator[None]:
     """Tell apart a package that is not installed, a lack of memory, and a damaged file."""
@@ -38,7 +53,7 @@ def reading(kind: str, package: str) -> Iterator[None]:
         raise ImportError(f"{kind} files need {package}. Run: pip install {package}") from None
     except Exception as error:  # a damaged file fails wherever the parser happens to be
         # Parsers written in C report a lack of memory as an error of their own.
-        if isinstance(error, MemoryError) or "memory" in str(error):
+        if isinstance(error, MemoryError) or re.search("(out of|allocate) memory", str(error)):
             raise MemoryError("There is not enough memory to read the file.") from error
         raise ValueError(
             f"The file is damaged, or is no {kind} file that can be read ({str(error)[:100]}). "

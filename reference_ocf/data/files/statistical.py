@@ -11,7 +11,7 @@ from pandas.io.stata import StataReader
 
 from reference_ocf.data.checks import holds_numbers
 from reference_ocf.data.files.cells import tidy
-from reference_ocf.data.files.raw import RawTable, reading
+from reference_ocf.data.files.raw import RawTable, reading, refuse_expansion
 from reference_ocf.data.files.text import decode_each
 
 
@@ -46,11 +46,18 @@ def read_sas(content: bytes, encoding: str | None) -> RawTable:
 
 def read_sas_transport(content: bytes, encoding: str | None) -> RawTable:
     """An .xpt file."""
+    if len(content) % 80:  # it need not state its number of rows, but its records have 80 bytes
+        raise ValueError("The SAS transport file is cut off. Download or save it again.")
     return _with_pyreadstat("SAS", "read_xport", content, encoding)
 
 
 def read_parquet(content: bytes, _encoding: str | None) -> RawTable:
     """A Parquet file, which is always Unicode. An index that has a name becomes a column."""
+    with reading("Parquet", "pyarrow"):
+        from pyarrow.parquet import read_metadata
+
+        about = read_metadata(io.BytesIO(content))
+    refuse_expansion(about.num_rows * about.num_columns, content)
     with reading("Parquet", "pyarrow"):
         table = pd.read_parquet(io.BytesIO(content), engine="pyarrow")
     named = [name for name in table.index.names if name is not None and name not in table]
