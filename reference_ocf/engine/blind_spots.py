@@ -11,7 +11,7 @@ from reference_ocf.arrays import BoolArray, FloatArray, IntArray
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.data.sample_checks import MOST_CLASSES
-from reference_ocf.engine.contrasts import kind_of
+from reference_ocf.engine.contrasts import kind_of, places
 from reference_ocf.engine.ensemble import Sample
 
 MOST_NAMED = 8  # covariates in one warning, and levels of one covariate
@@ -33,7 +33,7 @@ class RareValues:
         """Which points have such a value."""
         if self.values is None:
             return np.ones(len(points), bool)
-        return np.isin(_values(self.covariate, points), self.values)
+        return np.isin(places(self.covariate, points), self.values)
 
     def __str__(self) -> str:
         name, levels = repr(self.covariate.name), self.covariate.levels
@@ -54,7 +54,7 @@ def rare_values(covariate: Covariate, X: FloatArray, alpha: float) -> RareValues
     neighbour, in a node that holds just the two.
     """
     kind = kind_of(covariate, X)
-    values, counts = np.unique(_values(covariate, X), return_counts=True)
+    values, counts = np.unique(places(covariate, X), return_counts=True)
     if kind == "continuous":
         below = np.cumsum(counts)
         most_even = np.minimum(below, len(X) - below).max() / len(X)
@@ -84,11 +84,6 @@ def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
         "near 0. Use debiased effects (summary='debiased_mean'), or a lower alpha, such as "
         f"alpha={math.floor(100 * half) / 100:g}."
     )
-
-
-def _values(covariate: Covariate, X: FloatArray) -> FloatArray:
-    part = X[:, covariate.columns]
-    return part[:, 0] if part.shape[1] == 1 else part.argmax(axis=1).astype(float)
 
 
 def warn_of_gaps(sample: Sample, classes: NDArray[Any]) -> None:

@@ -65,6 +65,12 @@ def kind_of(covariate: Covariate, X: FloatArray, discrete: list[Covariate] | Non
     return "discrete" if len(values) == 2 or few_whole_numbers else "continuous"
 
 
+def places(covariate: Covariate, X: FloatArray) -> FloatArray:
+    """Where rows lie along a covariate: at their number, or at their level's position."""
+    part = X[:, covariate.columns]
+    return part[:, 0] if part.shape[1] == 1 else part.argmax(axis=1).astype(float)
+
+
 def contrasts_of(
     covariate: Covariate, X: FloatArray, bandwidth: float, discrete: list[Covariate] | None = None
 ) -> list[Contrast]:

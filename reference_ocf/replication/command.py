@@ -1,4 +1,4 @@
-"""`reference-ocf replicate`: the options of the three studies."""
+"""`reference-ocf replicate`: the options of the studies."""
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reference_ocf.data.designs import DESIGNS
-from reference_ocf.replication import effects, estimators
+from reference_ocf.replication import debiasing, effects, estimators, scenarios
 
 PAPER_SIZES = [500, 1000, 2000, 4000]
 
@@ -22,6 +22,11 @@ SCALES: dict[str, dict[str, tuple[Any, Any]]] = {
     "effects": {
         "replications": (40, 2000),
         "sizes": ([500, 2000], PAPER_SIZES),
+        "trees": (100, 2000),
+    },
+    "debiasing": {
+        "replications": (10, 2000),
+        "sizes": ([500], PAPER_SIZES),
         "trees": (100, 2000),
     },
     "empirical": {"folds": (10, 100), "trees": (100, 2000)},
@@ -45,6 +50,13 @@ def add_parser(subparsers: Any) -> None:
     _add_scenarios(study, "effects")
     _add_choice(study, "--estimators", effects.HONEST, ["OCF_H"])
     _add_choice(study, "--summaries", effects.SUMMARIES, effects.SUMMARIES)
+
+    study = _add_study(studies, "debiasing", "Beyond the paper: coverage of debiased mean effects")
+    _add_scaled(study, "debiasing", "replications", "samples per scenario", least=2)
+    _add_scaled(study, "debiasing", "sizes", "sample sizes", least=200, nargs="+")
+    _add_choice(study, "--scenarios", list(scenarios.SCENARIOS), list(scenarios.SCENARIOS))
+    _add_choice(study, "--estimators", effects.HONEST, ["OCF_H_default"])
+    _add_choice(study, "--summaries", debiasing.SUMMARIES, debiasing.SUMMARIES)
 
     study = _add_study(studies, "empirical", "Figure 5.1: cross-validation on real data")
     study.add_argument(

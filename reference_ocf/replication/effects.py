@@ -32,7 +32,7 @@ class Replication:
         for_sample, for_fit = estimators.seeds(2, self.seed, design, n, replication)
         X, y = designs.simulate(design, n, for_sample)
         outcome = pd.Categorical(y, categories=[1, 2, 3], ordered=True)
-        model = estimators.forest(str(place[3]), self.trees, for_fit).fit(X, outcome)
+        model = estimators.fitted(str(place[3]), X, outcome, self.trees, for_fit)
         results: dict[str, Result] = {}
         for summary in summaries:
             table = model.marginal_effects(summary=cast(Summary, summary)).table

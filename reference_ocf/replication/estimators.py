@@ -1,10 +1,12 @@
 """Every estimator that a study can run, by name, and how one is scored."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from reference_ocf.arrays import FloatArray
+from reference_ocf.calibrated import RECOMMENDED, CalibratedForest
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.metrics import mean_absolute_error, mean_squared_error, ranked_probability_score
 
@@ -22,7 +24,10 @@ FORESTS: dict[str, dict[str, Any]] = {
     "OCF_A_floor": AS_IN_PAPER | {"honesty": False, "max_features": "sqrt"},
     "OCF_H_skip": AS_IN_PAPER | {"empty_leaf": "skip"},
     "OCF_H_alpha": {"criterion": "r-ocf"},
+    "OCF_A_smooth": RECOMMENDED,
 }
+# Beyond the paper: calibrated forests, and the forest that each one wraps.
+CALIBRATED = {"CAL": "OCF_A_smooth", "CAL_H_default": "OCF_H_default"}
 PARAMETRIC = tuple(
     f"{family}_{specification}"
     for family in ("LOGIT", "ML1", "OL1")
@@ -30,7 +35,7 @@ PARAMETRIC = tuple(
 )
 IN_PAPER = (*PARAMETRIC, "MRF", "ORF", "OCF_A", "OCF_H")
 USUAL = (*IN_PAPER, "OCF_H_default", "OCF_H_weighted")
-NAMES = tuple(dict.fromkeys([*USUAL, *FORESTS, "MRF_ceil", "MRF_sklearn"]))
+NAMES = tuple(dict.fromkeys([*USUAL, *FORESTS, *CALIBRATED, "MRF_ceil", "MRF_sklearn"]))
 
 METRICS = {
     "mse": mean_squared_error,
@@ -43,12 +48,21 @@ def forest(name: str, trees: int, seed: int) -> OrderedCorrelationForest:
     return OrderedCorrelationForest(n_estimators=trees, random_state=seed, **FORESTS[name])
 
 
+def fitted(name: str, X: Any, y: Any, trees: int, seed: int) -> OrderedCorrelationForest:
+    """The forest called `name`. A study measures what rare levels do, and needs no warning."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Too rare for alpha")
+        return forest(name, trees, seed).fit(X, y)
+
+
 def score(
     name: str, X: FloatArray, y: Any, X_new: FloatArray, truth: FloatArray, trees: int, seed: int
 ) -> dict[str, float]:
     """Fit to (X, y), then hold the probabilities at `X_new` against `truth` (rows, classes)."""
-    if name in FORESTS:
-        predicted, converged = forest(name, trees, seed).fit(X, y).predict_proba(X_new), True
+    if name in FORESTS or name in CALIBRATED:
+        ours = fitted(CALIBRATED.get(name, name), X, y, trees, seed)
+        predict = (CalibratedForest(ours) if name in CALIBRATED else ours).predict_proba
+        predicted, converged = predict(X_new), True
     else:
         from reference_ocf.replication.competitors import lineup  # needs the extra `paper`
 

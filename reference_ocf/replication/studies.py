@@ -7,9 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from reference_ocf import __version__
+from reference_ocf.drafts import replacing
 from reference_ocf.export import write_csv
 from reference_ocf.replication import (
     datasets,
+    debiasing,
     effects,
     empirical,
     plots,
@@ -57,6 +59,25 @@ def run_effects(options: Namespace) -> list[str]:
     ]
 
 
+def run_debiasing(options: Namespace) -> list[str]:
+    store = _open(options)
+    compute = debiasing.Replication(options.seed, options.trees)
+    grid = product(
+        range(options.replications), options.scenarios, options.sizes, options.estimators
+    )
+    places = [(scenario, n, replication, name) for replication, scenario, n, name in grid]
+    runner.run(compute, places, options.summaries, store, options.jobs, options.scheduler)
+    rows = debiasing.one_row_per_effect(store.table(debiasing.KEYS))
+    cells = debiasing.summarise(rows)
+    return [
+        tables.as_text(debiasing.blocks(cells)),
+        "Each cell: mean coverage of 95% intervals +- Monte Carlo error (worst effect), then RMSE.",
+        "* marks a mean outside 0.93 to 0.97, or a worst effect clearly below 0.90.",
+        tables.counts(cells, "replications"),
+        _save(store, None, results=rows, summary=cells, by_effect=debiasing.by_effect(rows)),
+    ]
+
+
 def run_empirical(options: Namespace) -> list[str]:
     data = datasets.load(options.data)
     if absent := [name for name in options.datasets or [] if name not in data]:
@@ -87,8 +108,12 @@ def _scenarios(options: Namespace) -> list[tuple[int, int, int]]:
     return [(design, n, replication) for replication, design, n in grid]
 
 
-def _save(store: Store, figure: Figure, **frames: pd.DataFrame) -> str:
+def _save(store: Store, figure: Figure | None, **frames: pd.DataFrame) -> str:
     for name, frame in frames.items():
         write_csv(frame.round(DECIMALS), store.folder / f"{name}.csv")
-    figure.savefig(store.folder / "figure.png", dpi=100)
-    return f"Wrote {', '.join(f'{name}.csv' for name in frames)} and figure.png in {store.folder}."
+    tables_written = ", ".join(f"{name}.csv" for name in frames)
+    if figure is None:
+        return f"Wrote {tables_written} in {store.folder}."
+    with replacing(store.folder / "figure.png") as draft:
+        figure.savefig(draft, dpi=100)
+    return f"Wrote {tables_written} and figure.png in {store.folder}."
