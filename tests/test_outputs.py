@@ -49,7 +49,7 @@ def used(tmp_path):
 def fitted():
     X = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3)), range(1, 61), list("abc"))
     model = small_forest().fit(X, X["a"] > 0)
-    return model, model.marginal_effects(), X
+    return model, model.marginal_effects(level=0.5), X
 
 
 @pytest.mark.parametrize("has_links", [True, False])
@@ -108,6 +108,8 @@ def test_ctrl_c_during_the_figure_keeps_the_model_and_tables(fitted, tmp_path, m
     assert "Kept model.ocf" in capsys.readouterr().err
     probabilities = pd.read_csv(tmp_path / "out" / "probabilities.csv")
     assert probabilities.iloc[0, [0, -1]].to_dict() == {"row": 1, "caution": "Unweighted."}
+    at_the_same_level = loaded.predict_interval(fitted[2], 0.5)
+    np.testing.assert_allclose(probabilities["conf_high"], at_the_same_level["conf_high"])
 
 
 def test_a_figure_that_leaves_out_covariates_gets_a_note(fitted, tmp_path, monkeypatch):

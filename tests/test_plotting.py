@@ -120,6 +120,15 @@ def test_probabilities_by_level_are_those_of_predict_interval(model, data, ax, c
     np.testing.assert_allclose(ends, table[["conf_low", "conf_high"]])
 
 
+@pytest.mark.filterwarnings("ignore:Too rare")
+@pytest.mark.parametrize(("alpha", "n_notes"), [(0.2, 1), (0.01, 0)])
+def test_probabilities_along_a_rare_level_carry_its_caution(data, ax, alpha, n_notes):
+    X = data[0].assign(job=["none"] * 10 + ["some"] * 190)
+    model = OrderedCorrelationForest(3, alpha=alpha, random_state=0).fit(X, data[1])
+    plotting.plot_probabilities(model, "job", ax=ax)
+    assert ["'none' (5.0%)" in note for note in texts(ax.texts)] == [True] * n_notes
+
+
 def test_an_adaptive_model_gets_curves_without_intervals(data, ax):
     model = OrderedCorrelationForest(5, honesty=False, random_state=0).fit(*data)
     plotting.plot_probabilities(model, "size", ax=ax)

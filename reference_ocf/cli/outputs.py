@@ -31,7 +31,7 @@ def writers_for(
     """What writes each of `OUTPUTS`. The model comes first, since the rest can be made from it."""
 
     def write_probabilities(path: Path) -> None:
-        table = with_data_rows(model.predict_interval(X), X)
+        table = with_data_rows(model.predict_interval(X, effects.level), X)
         write_csv(table.assign(caution=probability_caution) if probability_caution else table, path)
 
     return {

@@ -1,9 +1,5 @@
 """Marginal effects with their intervals."""
 
-import textwrap
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,18 +10,19 @@ from reference_ocf.footnotes import bracketed, effect_numbers, footnote_lines, s
 from reference_ocf.plotting.protocols import Effects
 from reference_ocf.plotting.style import (
     GREY,
+    NOTE_LINE,
     PALE,
     add_legend,
+    add_notes,
     axes_for,
     class_colors,
     class_marker,
+    note_lines,
     plain,
 )
 
 MOST_PANELS = 30
-_WIDTH = 7.5  # inches, as are the next two
-_NOTE_LINE = 0.125
-_NOTE_CHARACTER = 0.056
+_WIDTH = 7.5  # inches
 
 
 def plot_effects(effects: Effects, ax: Axes | None = None) -> Axes:
@@ -36,17 +33,13 @@ def plot_effects(effects: Effects, ax: Axes | None = None) -> Axes:
     A letter at a dot or a name points to a caution below the axes.
     """
     table, footnotes = with_marks(_dots(effects))
-    room = 0.8 * _WIDTH if ax is None else ax.bbox.width / ax.figure.dpi
-    footer = _footer(effects, footnotes, room)
-    ax = axes_for(ax, _WIDTH, 1.2 + _height(table) + _NOTE_LINE * len(footer))
+    notes = _notes(effects, footnotes)
+    n_lines = len(note_lines(notes, 0.75 * _WIDTH))
+    ax = axes_for(ax, _WIDTH, 1.2 + _height(table) + NOTE_LINE * n_lines)
     add_legend(ax, _draw(table, ax), table["group"].unique())
     ax.set_title(plain(effects.title), fontsize="medium")
     ax.set_xlabel(_axis_label(effects))
-    if footer:
-        corner: Any = ax.yaxis.get_tightbbox, ax.xaxis.label  # left of the names, below the label
-        ax.annotate(
-            "\n".join(footer), (0, 0), (0, -8), corner, "offset points", va="top", size="x-small"
-        )
+    add_notes(ax, notes)
     return ax
 
 
@@ -57,10 +50,10 @@ def effect_panels(effects: Effects) -> Figure:
     """
     dots = _dots(effects)
     table, footnotes = with_marks(dots[dots["term"].isin(dots["term"].unique()[:MOST_PANELS])])
-    footer = _footer(effects, footnotes, _WIDTH - 0.3, panel_notes(effects))
+    footer = note_lines(panel_notes(effects) + _notes(effects, footnotes), _WIDTH - 0.3)
     panels = [rows for _, rows in table.groupby("term", sort=False, observed=True)]
     heights = [_height(rows) for rows in panels]
-    height = 1 + sum(heights) + 0.3 * len(panels) + _NOTE_LINE * len(footer)
+    height = 1 + sum(heights) + 0.3 * len(panels) + NOTE_LINE * len(footer)
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     axes = figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for rows, ax in zip(panels, axes, strict=True):
@@ -83,15 +76,11 @@ def panel_notes(effects: Effects) -> list[str]:
     return [f"The figure shows only the first {MOST_PANELS} of {n} covariates. The table has all."]
 
 
-def _footer(
-    effects: Effects, footnotes: dict[str, str], inches: float, first: Sequence[str] = ()
-) -> list[str]:
-    """The lines of the notes and footnotes, for a space this wide."""
-    notes = [*first, *effects.general_notes, *footnote_lines(footnotes)]
+def _notes(effects: Effects, footnotes: dict[str, str]) -> list[str]:
+    notes = [*effects.general_notes, *footnote_lines(footnotes)]
     if footnotes and effects.summary == "each":
         notes.append("A caution holds for at least one of the rows behind its dot.")
-    width = max(20, int(inches / _NOTE_CHARACTER))
-    return [plain(line, width) for note in notes for line in textwrap.wrap(note, width)]
+    return notes
 
 
 def _dots(effects: Effects) -> pd.DataFrame:

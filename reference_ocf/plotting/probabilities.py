@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.encoding import Covariate
 from reference_ocf.engine import prediction, settings
+from reference_ocf.engine.blind_spots import rare_values
 from reference_ocf.engine.contrasts import kind_of, typical_point
 from reference_ocf.engine.ensemble import Ensemble
 from reference_ocf.forest import normalize
 from reference_ocf.inference import confidence_interval
 from reference_ocf.plotting.lookup import class_positions, encode_point, name_axis, places
 from reference_ocf.plotting.protocols import FittedForest
-from reference_ocf.plotting.style import add_legend, axes_for, class_colors, class_marker
+from reference_ocf.plotting.style import add_legend, add_notes, axes_for, class_colors, class_marker
 
 _GRID_SIZE = 100
 
@@ -79,6 +80,10 @@ def plot_probabilities(
         ax.set_ylabel(f"Probability, with {100 * level:g}% interval")
     others = "their mean" if at is None else "the given point"
     ax.set_title(f"Other covariates at {others}" if len(encoding.names) > 1 else "", size="medium")
+    grown = ensemble.sample.settings
+    if grown and (rare := rare_values(moved, X, grown.tree.alpha)):
+        caution = "Trees seldom split these off, so the figure may hide a real difference."
+        add_notes(ax, [f"Too rare for alpha={grown.tree.alpha:g}: {rare}. {caution}"])
     return ax
 
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,6 +13,8 @@ from matplotlib.figure import Figure
 
 GREY = "#6b6b6b"
 PALE = "#f2f2f2"
+NOTE_LINE = 0.125  # inches that a line of notes takes
+_NOTE_CHARACTER = 0.056  # inches, on average
 _MARKERS = "osD^vPX"
 
 
@@ -51,6 +54,19 @@ def axes_for(ax: Axes | None, width: float = 7.0, height: float = 4.0) -> Axes:
         ax = plt.subplots(figsize=(width, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def note_lines(notes: Iterable[str], inches: float) -> list[str]:
+    """Whole notes, broken into lines for a space this wide."""
+    width = max(20, int(inches / _NOTE_CHARACTER))
+    return [plain(line, width) for note in notes for line in textwrap.wrap(note, width)]
+
+
+def add_notes(ax: Axes, notes: Iterable[str]) -> None:
+    """Small print below the axes and their labels."""
+    if text := "\n".join(note_lines(notes, ax.bbox.width / ax.figure.dpi)):
+        corner: Any = ax.yaxis.get_tightbbox, ax.xaxis.label
+        ax.annotate(text, (0, 0), (0, -8), corner, "offset points", va="top", size="x-small")
 
 
 def add_legend(

@@ -76,8 +76,6 @@ class MarginalEffects:
             )
         elif (table["estimate"].notna() & table["std_error"].isna()).any():
             notes.append("An adaptive model gives no standard errors: fit with honesty=True.")
-        if "caution" not in table and (table["std_error"] == 0).any():
-            notes.append("A standard error of 0 means that no tree told the two points apart.")
         return tuple(notes)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

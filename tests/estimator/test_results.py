@@ -25,7 +25,7 @@ def test_tables_have_the_documented_columns_and_order(table):
     assert intervals["group"].tolist() == ["low", "mid", "high"] * 2
 
     at_mean = model.marginal_effects(covariates=["school", 0]).table
-    assert list(at_mean) == ["term", "contrast", "group", *NUMBERS]
+    assert list(at_mean) == ["term", "contrast", "group", *NUMBERS, "caution"]
     assert at_mean["term"].tolist() == ["school"] * 3 + ["age"] * 3
 
     each = model.marginal_effects(X[:2].assign(school=["none", "degree"]), "each", "school").table

@@ -13,16 +13,17 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
+from reference_ocf import CalibratedForest
 from reference_ocf.metrics import ranked_probability_score, rps_scorer
-from reference_ocf.sklearn_protocol import Classifier
 from tests.support import small_forest
 
 EXCEPTIONS = {"check_classifiers_classes", "check_supervised_y_2d"}
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_estimator_checks_pass_except_those_in_the_manual():
-    results = check_estimator(small_forest(), on_fail=None, on_skip=None)
+@pytest.mark.parametrize("model", [small_forest(), CalibratedForest(small_forest())])
+def test_estimator_checks_pass_except_those_in_the_manual(model):
+    results = check_estimator(model, on_fail=None, on_skip=None)
     failed = {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}
     assert len(results) > 40
     assert set(failed) == EXCEPTIONS, failed
@@ -38,20 +39,15 @@ def test_a_clone_has_the_settings_and_not_the_fit(table):
     assert not hasattr(copy, "classes_")
 
 
-class Wrapper(Classifier):
-    def __init__(self, forest=None):
-        self.forest = forest
-
-
 def test_a_wrapped_forest_has_nested_parameters():
-    model = Wrapper().set_params(forest__alpha=0.1, forest=small_forest())
+    model = CalibratedForest().set_params(forest__alpha=0.1, forest=small_forest())
     assert model.forest.alpha == clone(model).get_params()["forest__alpha"] == 0.1
     assert list(model.get_params(deep=False)) == ["forest"]
-    assert repr(model) == f"Wrapper(forest={model.forest!r})"
+    assert repr(model) == f"CalibratedForest(forest={model.forest!r})"
     with pytest.raises(ValueError, match="Invalid parameter 'alpah'"):
         model.set_params(forest__alpah=0.1)
     with pytest.raises(ValueError, match="Pass a model as forest first"):
-        Wrapper().set_params(forest__alpha=0.1)
+        CalibratedForest().set_params(forest__alpha=0.1)
 
 
 def test_a_pipeline_keeps_the_order_of_the_classes(table):
@@ -74,9 +70,10 @@ def test_cross_validation_and_grid_search_agree_with_a_plain_loop(table):
     assert cross_val_score(small_forest(), X, y, cv=3, error_score="raise").min() > 1 / 3
 
 
-def test_metadata_routing_changes_no_score_and_drops_no_weights(table):
+@pytest.mark.parametrize("model", [small_forest(), CalibratedForest(small_forest())])
+def test_metadata_routing_changes_no_score_and_drops_no_weights(table, model):
     X, y = table[0][["age", "member"]], table[1]
-    pipeline = make_pipeline(StandardScaler(), small_forest())
+    pipeline = make_pipeline(StandardScaler(), model)
     expected = cross_val_score(pipeline, X, y, cv=2).tolist()
     with config_context(enable_metadata_routing=True):
         assert cross_val_score(pipeline, X, y, cv=2, error_score="raise").tolist() == expected
