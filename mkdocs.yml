@@ -85,6 +85,11 @@ nav:
       - Weights: method/weights.md
       - Marginal effects: method/marginal-effects.md
       - Inference: method/inference.md
+      - Out of sample: method/out-of-sample.md
+      - Simple terms: method/terms.md
+      - Debiasing: method/debiasing.md
+      - Ordered logit: method/ordered-logit.md
+      - Calibration: method/calibration.md
   - Map of the equations: equations.md
   - glossary.md
   - Assignments:
@@ -112,6 +117,7 @@ nav:
   - Reference:
       - Overview: reference/index.md
       - reference/estimator.md
+      - reference/calibrated.md
       - reference/results.md
       - reference/metrics.md
       - reference/plotting.md
@@ -127,6 +133,7 @@ nav:
           - reference/marginal-effects.md
           - reference/inference.md
       - Around the method:
+          - reference/extensions.md
           - reference/randomness.md
           - reference/levelwise.md
           - reference/routing.md

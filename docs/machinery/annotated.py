@@ -51,7 +51,7 @@ class Source:
             match node:
                 case ast.Assign(targets=[ast.Name(name)]) | ast.AnnAssign(target=ast.Name(name)):
                     nodes[name] = node
-                case ast.FunctionDef(name):
+                case ast.FunctionDef(name) | ast.Assign(targets=[ast.Tuple([ast.Name(name), *_])]):
                     nodes[name] = node
                 case ast.ClassDef(name):
                     nodes[name] = node

@@ -55,6 +55,12 @@ def test_a_page_fits_its_module(hook, page):
     assert "<!--" not in html
 
 
+def test_every_extension_has_a_page():
+    modules = {get_data(page.read_text(encoding="utf-8"))[1]["module"] for page in PAGES}
+    files = ROOT.glob("reference_ocf/extensions/[!_]*.py")
+    assert {f"reference_ocf.extensions.{file.stem}" for file in files} < modules
+
+
 def test_each_note_gets_its_own_lines_without_the_docstring(hook):
     above, *notes = hook("annotated").annotate(PAGE, MODULE).split('class="note-and-code"')
     assert "Introduction.\n\n## The mean" in above
