@@ -17,6 +17,7 @@ from reference_ocf.cli.sample import add_sample_options, read_sample_with
 
 ORDER = ["low", "mid", "high"]
 BASE = ["--outcome", "mood", "--order", "low,mid,high"]
+DEBIASED = [*BASE, "--summary", "debiased_mean"]
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def test_out_holds_what_the_library_computes(run, table):
     effects = model.marginal_effects(summary="mean")
     assert str(effects) in out
 
-    folder, numbers = Path("new/results"), list(effects.table.columns[3:])
+    folder, numbers = Path("new/results"), list(effects.table.select_dtypes("number"))
     assert sorted(os.listdir()) == ["data.csv", "new"]
     assert sorted(os.listdir(folder)) == sorted(OUTPUTS)
     written = pd.read_csv(
@@ -148,7 +149,12 @@ def doubled(table):
         (lambda t: doubled(t).assign(id=[f"r{i}" for i in range(240)]), BASE, "'id'.*--covariates"),
         (lambda t: t.assign(mood=np.arange(120) / 7), BASE[:2], "continuous.*classes, or use"),
         (lambda t: t.assign(mood="low"), BASE, "only one class"),
-        (lambda t: t.groupby("mood").head(1), BASE, r"Too few rows.*Give more rows\.$"),
+        (lambda t: t.groupby("mood").head(1), BASE, r"Too few.*--honesty-fraction toward 0.5\.$"),
+        (None, [*BASE, "--alpha", "0.6"], "--alpha must"),
+        (None, [*BASE, "--max-samples", "2"], "--max-samples must"),
+        (lambda t: t.assign(max_depth=-1), [*BASE, "--covariates", "max_dept"], "'max_depth'"),
+        (lambda t: t.assign(w=-1), [*DEBIASED, "--weights", "w"], "--weights is negative"),
+        (lambda t: t.assign(c=1), [*DEBIASED, "--cluster", "c"], "--cluster has only 1"),
     ],
 )
 def test_bad_input_gets_one_line_in_the_terms_of_the_shell(run, table, change, options, message):
@@ -179,7 +185,8 @@ def test_a_missing_file_is_named(run):
         ),
         (lambda t: t.assign(bus=["Y", ""] * 60), [*BASE, "--drop-missing"], "'bus'.*--boxes"),
         (lambda t: t.assign(again=t["mood"]), BASE, "value of 'again'.*--covariates"),
-        (lambda t: t.head(20), BASE, r"every prediction is the same. Give more rows\.\n"),
+        (lambda t: t.head(20), BASE, "the same. Give more rows, or lower --min-samples-split"),
+        (lambda t: t.assign(rare=t.index < 12), BASE, "--summary debiased_mean.*as --alpha 0"),
     ],
 )
 def test_warnings_become_plain_notes(run, table, change, options, note):

@@ -2,11 +2,12 @@
 
 import re
 import sys
+from collections.abc import Callable
 
 from tqdm import tqdm
 
 # The library words its mends for Python. These are the same mends for someone at a shell.
-_REWORDING = {
+_REWORDING: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"\bthe (boxes|decimal|encoding|header|labels|missing|sheet) option": r"--\1",
     r"(?<=identifier\. )Drop it": "Name the other columns with --covariates",
     r"If so, drop those rows first": (
@@ -16,9 +17,18 @@ _REWORDING = {
     r"leave the column out": "name the other columns with --covariates",
     r"Drop or replace every inf first": "Correct the file, or add --missing=inf,-inf",
     r", as with pd\.qcut\(y, 5\)": "",
-    r"(?<=Give more rows), (move honesty_fraction|or lower min_samples_split).*": ".",
+    r", move (honesty_fraction toward 0\.5), or set honesty=False": r", or move \1",
     r"Raise n_estimators or min_samples_leaf": "Raise --trees",
-    r"Raise the bandwidth, or centre": "Centre",
+    r"more trees \(n_estimators\)": "more --trees",
+    r"Raise the bandwidth": "Raise --bandwidth",
+    r"summary='debiased_mean'": "--summary debiased_mean",
+    r"such as alpha=": "such as --alpha ",
+    r"^sample_weight\b": "--weights",
+    r"^groups\b": "--cluster",
+    r"^(alpha|criterion) must": r"--\1 must",
+    r"(?<!['\w])(max_(features|depth|samples)|min_samples_(split|leaf)|honesty_fraction)\b": (
+        lambda setting: "--" + setting[0].replace("_", "-")
+    ),
 }
 
 

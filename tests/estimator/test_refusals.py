@@ -151,7 +151,7 @@ def test_an_adaptive_model_has_effects_but_no_inference(table):
     for summary in "at_mean", "mean":
         effects = model.marginal_effects(summary=summary)
         assert effects.table["estimate"].notna().all()
-        assert effects.table.loc[:, "std_error":].isna().all(axis=None)
+        assert effects.table.loc[:, "std_error":"conf_high"].isna().all(axis=None)
         assert "honesty=True" in effects.notes[0]
 
 

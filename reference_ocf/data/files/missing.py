@@ -35,13 +35,14 @@ class MissingValues:
 
         found = []
         for cell in cells:
-            numbers = {to_number(cell, mark) for mark in self._marks} - {None}
-            keys = numbers if numbers and numbers <= entries_of.keys() else set()
-            entries = [e for key in (folded(cell), *keys) for e in entries_of.get(key, [])]
-            if entries:
+            keys: list[Cell | None] = [cell]
+            if isinstance(cell, str):
+                numbers = {to_number(cell, mark) for mark in self._marks} - {None}
+                keys = [folded(cell), *(numbers if numbers <= entries_of.keys() else ())]
+            if entries := [entry for key in keys for entry in entries_of.get(key, ())]:
                 found.append(cell)
-            for entry in entries:
-                self._unmatched.pop(entry, None)
+                for entry in entries:
+                    self._unmatched.pop(entry, None)
         return found
 
     def note_unmatched(self) -> None:
