@@ -6,12 +6,17 @@ Each runs as a student would run it: in a copy of its folder, outside the reposi
 import ast
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from reference_ocf.extensions import debiasing
+from reference_ocf.marginal_effects import Step
 
 ROOT = Path(__file__).parent.parent
 ASSIGNMENTS, SOLUTIONS = ROOT / "tutorials" / "assignments", ROOT / "tutorials" / "solutions"
@@ -71,6 +76,11 @@ MISTAKES = {
             "<= estimates.mean() <=",
             "hide their bias",
         ),
+    },
+    "07_debiasing": {
+        "own outcome left in": ("(count - in_class)", "count", "leaves the count too"),
+        "penalty on every entry": ("np.diag(penalty)", "penalty", "and to no other entry"),
+        "mean of the corrections": ("corrections.sum()", "corrections.mean()", "not their mean"),
     },
 }
 each_assignment = pytest.mark.parametrize("name", MISTAKES)
@@ -149,6 +159,23 @@ def test_a_typical_mistake_gets_its_hint_first(name, mistake, tmp_path):
     assert status == 1
     assert output.count(" Hint ") == 1, output
     assert hint in output.partition(" Hint ")[2]
+
+
+def test_the_debiasing_solution_agrees_with_the_package():
+    solution = runpy.run_path(str(solution_of("07_debiasing")))
+    rng = np.random.default_rng(1)
+    X, width, penalty = rng.normal(size=(200, 3)), rng.uniform(0.1, 1, 200), np.array([0.0, 3, 30])
+    upper, shares = X + np.outer(width, [1, 0, 0]), np.full(200, 1 / 200)
+    effects, residuals = rng.normal(size=(2, 200, 1))
+
+    d = debiasing.effect_on_terms(np.sin, Step(X, upper, width), shares)
+    (gamma,) = debiasing.balancing_weights(np.sin(X), d[None], penalty, np.ones(200))
+    expected = debiasing.debiased_effect(effects, shares, gamma, residuals)
+
+    d = solution["effect_on_terms"](np.sin, X, upper, width)
+    gamma = solution["balancing_weights"](np.sin(X), d, penalty)
+    result = solution["debiased_effect"](effects[:, 0], gamma, residuals[:, 0])
+    assert result == pytest.approx(np.ravel(expected), rel=1e-12)
 
 
 def test_every_mutant_of_the_coverage_study_fails_or_is_listed_as_equivalent(tmp_path):

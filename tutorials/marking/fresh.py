@@ -99,6 +99,18 @@ class Draw:
 
         return a_logit_model
 
+    def leaves(self) -> Arguments:
+        """The size and the count of each row's leaf, and `in_class`. One tree has a single leaf."""
+        leaves, in_class = self.wholes(self.k, self.n), self.in_class()
+        leaves[self.column()] = 0
+        shares_leaf = leaves[:, :, None] == leaves[:, None, :]
+        return shares_leaf.sum(axis=2), (shares_leaf & in_class).sum(axis=2), in_class
+
+    def step(self) -> Arguments:
+        """The lower ends, the upper ends and the widths."""
+        lower, width = self.sample(), self.wholes(self.n) / 4
+        return lower, lower + np.outer(width, np.arange(self.k) == self.column()), width
+
     def sample_and_point(self) -> Arguments:
         """The point is one of the rows, or lies halfway between two."""
         X = self.sample()
@@ -108,6 +120,10 @@ class Draw:
 def by_first_covariate(point: Any) -> int:
     """A tree with a leaf for each whole number."""
     return int(np.floor(point[0])) + 3
+
+
+def some_terms(points: Any) -> Any:
+    return np.column_stack([points, np.abs(points), points.prod(axis=1)])
 
 
 INPUTS: dict[str, Callable[[Draw], Arguments]] = {
@@ -139,6 +155,10 @@ INPUTS: dict[str, Callable[[Draw], Arguments]] = {
     "effect_variance": lambda d: (d.weights(), d.weights(), d.in_class(), d.number(0.1, 3)),
     "interval": lambda d: (d.number(-3, 3), d.number(0, 4), d.number(0.5, 0.99)),
     "coverage": lambda d: (d.numbers(d.n), 9 * d.weights(), d.number(-2, 2), d.number(0.5, 0.99)),
+    "out_of_sample_proba": lambda d: d.leaves(),
+    "effect_on_terms": lambda d: (some_terms, *d.step()),
+    "balancing_weights": lambda d: (d.sample(), d.numbers(d.k), d.wholes(d.k) / 2),
+    "debiased_effect": lambda d: (d.numbers(d.whole(1, 9)), d.numbers(d.n), d.numbers(d.n) / 4),
 }
 
 
