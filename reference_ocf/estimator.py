@@ -28,7 +28,7 @@ from reference_ocf.results import ConditionsReport, MarginalEffects, Report
 from reference_ocf.results.effects import TITLES
 from reference_ocf.results.evaluation import Evaluation
 from reference_ocf.results.reports import model_summary
-from reference_ocf.results.tables import effects_table, interval_table
+from reference_ocf.results.tables import effects_table, interval_table, with_cautions
 from reference_ocf.sklearn_protocol import not_fitted
 from reference_ocf.split_criterion import Criterion
 
@@ -276,12 +276,13 @@ class OrderedCorrelationForest(MostProbable):
             estimate, std_error = estimate_effects(
                 ensemble, points, wanted, summary, normalize, *self._running
             )
-            doubts = cautions.cautions_of_the_forest(ensemble.sample, points, wanted, summary)
+            doubts = cautions.of_the_papers_effects(ensemble.sample, points, wanted, summary)
 
         terms = [contrast.covariate.name for contrast in wanted]
         labels = [c.labels(points) if summary == "each" else [c.label(points)] for c in wanted]
-        doubts = cautions.for_each_number(doubts, std_error)
-        table = effects_table(self.classes_, terms, labels, estimate, std_error, level, doubts)
+        table = effects_table(self.classes_, terms, labels, estimate, std_error, level)
+        doubts = cautions.joined(doubts, cautions.of_dummy_sets(encoding, observed, terms))
+        table = with_cautions(table, cautions.for_each_number(doubts, std_error))
         table = table if summary == "each" else table.drop(columns="row")
         return MarginalEffects(table, summary, level, design.remarks)
 

@@ -9,6 +9,7 @@ from reference_ocf.cli.folder import check_folder
 from reference_ocf.cli.options import add_forest_options, add_forest_settings, forest_for
 from reference_ocf.cli.outputs import OUTPUTS, Writers, with_data_rows, write_results, writers_for
 from reference_ocf.cli.sample import add_sample_options, read_sample_with
+from reference_ocf.data.checks import warn
 from reference_ocf.engine.settings import between
 from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.export import write_csv
@@ -109,14 +110,19 @@ def run(arguments: argparse.Namespace) -> int:
     effects = replace(effects, table=with_data_rows(effects.table, X))
     print(effects, flush=True)
 
-    writers = dict(writers_for(model, effects, X, IGNORES_DESIGN if given else None))
+    def write(writers: Writers, names: Sequence[str]) -> None:
+        if folder is not None:
+            write_results(writers, folder, arguments.overwrite)
+            print(f"\nWrote {', '.join(names)} to {folder}", flush=True)
+
+    # The model is safe on disk before the evaluation, which takes as long as the fit.
+    write(writers_for(model, effects, X, IGNORES_DESIGN if given else None), OUTPUTS)
     if arguments.evaluate:
         evaluation = replace(model.evaluate(), remarks=(IGNORES_DESIGN,) * bool(given))
         print(f"\n{evaluation}", flush=True)
-        writers |= _evaluation_writers(evaluation)
-    if folder is not None:
-        write_results(writers, folder, arguments.overwrite)
-        print(f"\nWrote {', '.join(names)} to {folder}")
+        write(_evaluation_writers(evaluation), EVALUATION_OUTPUTS)
+    elif folder is not None and (folder / EVALUATION_OUTPUTS[0]).exists():
+        warn(f"{' and '.join(EVALUATION_OUTPUTS)} are of an older fit. Renew them with --evaluate.")
     return 0
 
 

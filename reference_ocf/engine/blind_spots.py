@@ -1,6 +1,5 @@
 """What a forest cannot learn from its sample: rare values, classes without rows, tiny trees."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,7 +50,8 @@ def rare_values(covariate: Covariate, X: FloatArray, alpha: float) -> RareValues
     """What Definition 3 hides of a covariate: each side of a split needs `alpha` of the rows.
 
     An unordered level must be cut from all others. An ordered value need only be cut from one
-    neighbour, in a node that holds just the two.
+    neighbour, in a node that holds just the two. But if it has less than alpha^2 of the rows, that
+    takes three cuts or more along this covariate, which trees seldom make.
     """
     kind = kind_of(covariate, X)
     values, counts = np.unique(places(covariate, X), return_counts=True)
@@ -62,7 +62,7 @@ def rare_values(covariate: Covariate, X: FloatArray, alpha: float) -> RareValues
     rivals = len(X) - counts
     if kind != "unordered":
         rivals = np.minimum(np.append(counts[1:], len(X)), np.append(len(X), counts[:-1]))
-    is_rare = counts / (counts + rivals) < alpha
+    is_rare = (counts / (counts + rivals) < alpha) | (counts / len(X) < alpha**2)
     if kind == "constant" or not is_rare.any():
         return None
     return RareValues(covariate, values[is_rare], counts[is_rare] / len(X))
@@ -82,7 +82,7 @@ def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
         f"Too rare for alpha={alpha:g}: {named}. Each side of a split needs that share of its "
         "node's rows, so trees seldom split these off, and the paper's effects of them come out "
         "near 0. Use debiased effects (summary='debiased_mean'), or a lower alpha, such as "
-        f"alpha={math.floor(100 * half) / 100:g}."
+        f"alpha={half:.1g}."
     )
 
 

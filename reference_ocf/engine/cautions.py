@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray
+from reference_ocf.data.encoding import Encoding
+from reference_ocf.data.notes import dummy_sets
 from reference_ocf.engine.blind_spots import rare_values
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.ensemble import Sample
@@ -24,12 +26,16 @@ TOO_RARE = (
     "This effect compares a value that is too rare for alpha={alpha:g}. Trees seldom split such a "
     "value off, so the effect is pulled toward 0. Use debiased effects, or a lower alpha."
 )
+DUMMY = (
+    "This 0/1 column looks like one level of a variable. It moves alone, which puts some rows in "
+    "two levels or in none. Give the variable as one column of labels."
+)
 
 
-def cautions_of_the_forest(
+def of_the_papers_effects(
     sample: Sample, points: FloatArray, contrasts: Sequence[Contrast], summary: str
 ) -> Texts:
-    """Those of the paper's effects, as (n_points or 1, n_contrasts)."""
+    """Rare values and shrinkage, as (n_points or 1, n_contrasts)."""
     alpha = 0.0 if sample.settings is None else sample.settings.tree.alpha
     is_rare = np.zeros((len(points), len(contrasts)), bool)
     for c, contrast in enumerate(contrasts):
@@ -40,6 +46,12 @@ def cautions_of_the_forest(
         is_rare = is_rare.any(axis=0, keepdims=True)
     shrinks = np.array([summary == "mean" and c.step is not None for c in contrasts])
     return joined(_where(is_rare, TOO_RARE.format(alpha=alpha)), _where(shrinks, SHRINKAGE))
+
+
+def of_dummy_sets(encoding: Encoding, X: FloatArray, terms: Sequence[str]) -> Texts:
+    """Columns from `get_dummies`, whose every kind of effect is wrong, as (n_contrasts,)."""
+    dummies = {name for names in dummy_sets(encoding, X) for name in names}
+    return _where(np.array([term in dummies for term in terms]), DUMMY)
 
 
 def for_each_number(cautions: Texts, std_error: FloatArray) -> Texts:

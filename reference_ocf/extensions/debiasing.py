@@ -133,7 +133,7 @@ def debiased_effect(
     corrections = by_cluster(gamma[:, None] * residuals, row_clusters)
     deviations = by_cluster(shares[:, None] * (effects - mean), point_clusters)
     variance = np.sum(corrections**2, axis=0) + np.sum(deviations**2, axis=0)
-    return mean + corrections.sum(axis=0), variance
+    return mean + gamma @ residuals, variance
 
 
 def effective_rows(gamma: FloatArray, clusters: IntArray | None = None) -> float:

@@ -9,10 +9,10 @@ from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.plotting.style import (
     GREY,
     add_legend,
+    add_notes,
     axes_for,
     class_colors,
     class_marker,
-    plain,
 )
 
 MOST_BINS, LEAST_PER_BIN = 12, 50
@@ -41,7 +41,7 @@ def plot_calibration(
     handles.append(ax.axline((0, 0), slope=1, color=GREY, linewidth=0.8, linestyle="--", zorder=1))
     add_legend(ax, handles, [*probabilities, "perfect"])
     ax.set(xlim=(0, 1.05 * top), ylim=(0, 1.05 * top), ylabel="Share that came true")
-    below = [plain(remark, 70) for remark in remarks]
-    ax.set_xlabel("\n".join(["Predicted probability, over all rows and classes", *below]))
+    ax.set_xlabel("Predicted probability, over all rows and classes")
+    add_notes(ax, remarks)
     ax.set_title("Calibration on held-out rows (not from the paper)", fontsize="medium")
     return ax

@@ -28,7 +28,6 @@ def effects_table(
     estimate: FloatArray,
     std_error: FloatArray,
     level: float,
-    cautions: NDArray[np.object_],
 ) -> pd.DataFrame:
     """Effects, (n_points, n_contrasts, n_classes), in that order, with labels contrasts[c][p]."""
     statistic, p_value = z_test(estimate, std_error)
@@ -47,8 +46,13 @@ def effects_table(
         "term": np.array(terms, dtype=object)[contrast],
         "contrast": np.array(contrasts, dtype=object)[contrast, point],
     }
+    return _frame(labels, classes, numbers)
+
+
+def with_cautions(table: pd.DataFrame, cautions: NDArray[np.object_]) -> pd.DataFrame:
+    """The table with a last column `caution`, which is missing where the text is empty."""
     caution = pd.Series(cautions.ravel(), dtype=object)
-    return _frame(labels, classes, numbers).assign(caution=caution.mask(caution == ""))
+    return table.assign(caution=caution.mask(caution == ""))
 
 
 def _frame(
