@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import FloatArray
+from reference_ocf.arrays import BoolArray, FloatArray
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.notes import dummy_sets
 from reference_ocf.engine.blind_spots import rare_values
@@ -37,13 +37,13 @@ def of_the_papers_effects(
 ) -> Texts:
     """Rare values and shrinkage, as (n_points or 1, n_contrasts)."""
     alpha = 0.0 if sample.settings is None else sample.settings.tree.alpha
-    is_rare = np.zeros((len(points), len(contrasts)), bool)
+    is_rare: BoolArray = np.zeros((len(points), len(contrasts)), bool)
     for c, contrast in enumerate(contrasts):
         if contrast.step and (rare := rare_values(contrast.covariate, sample.X, alpha)):
             step = contrast.step(points)
             is_rare[:, c] = rare.holds_for(step.lower) | rare.holds_for(step.upper)
     if summary != "each":
-        is_rare = is_rare.any(axis=0, keepdims=True)
+        is_rare = np.asarray(is_rare.any(axis=0))[None]
     shrinks = np.array([summary == "mean" and c.step is not None for c in contrasts])
     return joined(_where(is_rare, TOO_RARE.format(alpha=alpha)), _where(shrinks, SHRINKAGE))
 
@@ -68,5 +68,5 @@ def joined(first: Texts, second: Texts) -> Texts:
     return np.asarray(first + _where((first != "") & (second != ""), "\n") + second)
 
 
-def _where(holds: NDArray[np.bool_], sentence: str) -> Texts:
+def _where(holds: BoolArray, sentence: str) -> Texts:
     return np.array(["", sentence], object)[holds.astype(np.intp)]

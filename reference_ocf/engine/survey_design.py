@@ -14,7 +14,8 @@ from reference_ocf.data.frames import to_pandas
 
 FEWEST_CLUSTERS = 5
 
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ class SurveyDesign:
         weights = np.ones(len(points)) if self.weights is None else self.weights
         if self.weights is not None and points is not X:
             _, kind = np.unique(np.vstack([X, points]), axis=0, return_inverse=True)
-            weights = pd.Series(self.weights).groupby(kind[: len(X)]).mean()
-            weights = weights.reindex(kind[len(X) :]).to_numpy()
+            of_kind = pd.Series(self.weights).groupby(kind[: len(X)]).mean()
+            weights = of_kind.reindex(kind[len(X) :]).to_numpy(np.float64)  # NaN for a new row
         if not weights.sum() > 0:
             raise ValueError(
                 "With sample_weight, every row of X must be one of the rows given to fit, and "

@@ -75,7 +75,7 @@ def subgroup(n: int, rng: Generator) -> Draw:
     points = X[X.b > 0.5]
 
     def g(W: pd.DataFrame) -> Any:
-        return (W.a + 1.5 * W.treated) * logistic(3 * W.b) - 0.3 * W.b - 0.3
+        return (W.a + 1.5 * W.treated) * logistic(3 * W.b.to_numpy()) - 0.3 * W.b - 0.3
 
     return Draw(X, _outcome(g(X), rng), true_effects(g, points), {"X": points})
 
