@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from reference_ocf.data.labels import shortened
 from reference_ocf.drafts import replacing
 from reference_ocf.footnotes import effect_numbers, with_marks
 from reference_ocf.latex import latex_text
@@ -57,7 +58,7 @@ def effects_to_latex(
         raise ValueError(f"The label {label!r} may hold only letters, digits and : . _ / -")
 
     table, footnotes = with_marks(table)
-    headings = [_stacked(str(group)) for group in table["group"].unique()]
+    headings = [_stacked(shortened(group)) for group in table["group"].unique()]
     heading = latex_text(title if caption is None else caption)
     if table["std_error"].notna().any():
         notes = ["Standard errors in parentheses.", *notes]
@@ -76,9 +77,9 @@ def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
     """One effect: its name and contrast on the left, estimates over standard errors beside them."""
     first = rows.iloc[0]
     name = f"{first['term']}, row {first['row']}" if "row" in rows else str(first["term"])
-    stub = [latex_text(line) for line in textwrap.wrap(name, _STUB_WIDTH)] or [""]
+    stub = [latex_text(line) for line in textwrap.wrap(shortened(name), _STUB_WIDTH)] or [""]
     stub[-1] += _raised(first["name_mark"])
-    for line in textwrap.wrap(str(first["contrast"]), _STUB_WIDTH + 4):
+    for line in textwrap.wrap(shortened(first["contrast"]), _STUB_WIDTH + 4):
         line = re.sub(r"(?<![^ ])-(?![^ ])", "$-$", latex_text(line))
         stub.append(rf"\quad{{\footnotesize {line}}}")
 

@@ -91,7 +91,7 @@ def _character(character: str) -> str:
     """
     if character in _ESCAPES:
         return _ESCAPES[character]
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     is_known = len(character) == 1 and character <= "ž" and "\N{COMBINING OGONEK}" not in accents
     if is_known or not accents:
         return character

@@ -60,6 +60,16 @@ def test_each_caution_is_marked_and_then_spelled_out_once(output, summary):
     assert re.search(r"job(, row 1)? \[b\]", text)
 
 
+@pytest.mark.parametrize("output", ["print", "latex"])
+def test_a_huge_name_is_shortened_and_its_long_caution_is_not(output):
+    caution = "Mind this. " * 60 + "That is all."
+    table = tidy_effects(["word " * 30_000], [0, 1], "text " * 30_000).assign(caution=caution)
+    text = shown(output, MarginalEffects(table, "mean", 0.95))
+    assert len(text) < 3000
+    assert "word [a]" in text
+    assert caution in text
+
+
 def test_a_mark_stands_at_its_own_number():
     effects = cautious()
     lines = str(effects).splitlines()

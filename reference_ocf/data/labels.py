@@ -1,4 +1,4 @@
-"""Class labels and levels to JSON and back, each keeping its type."""
+"""Class labels and levels: as text for a table, and to JSON and back with their types."""
 
 import math
 from typing import Any
@@ -6,6 +6,18 @@ from typing import Any
 import pandas as pd
 
 from reference_ocf.data.checks import plain
+
+MOST_SHOWN = 500  # characters of a name or label: room for a long question, but not for an essay
+
+
+def shortened(label: object) -> str:
+    """A name or label for a table. A very long one loses its middle.
+
+    >>> len(shortened("x" * 500)), len(shortened("x" * 501))
+    (500, 205)
+    """
+    text = str(label)
+    return text if len(text) <= MOST_SHOWN else f"{text[:100]} ... {text[-100:]}"
 
 
 def label_to_json(label: Any) -> Any:

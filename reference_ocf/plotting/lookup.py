@@ -44,12 +44,6 @@ def encode_point(encoding: Encoding, point: Any) -> FloatArray:
     return encoded
 
 
-def places(covariate: Covariate, X: FloatArray) -> FloatArray:
-    """Where rows lie on the covariate's axis: at their number, or at their level's position."""
-    part = X[:, covariate.columns]
-    return part[:, 0] if part.shape[1] == 1 else part.argmax(axis=1).astype(float)
-
-
 def name_axis(axis: Axis, covariate: Covariate) -> None:
     """Label an axis with the covariate's name and its levels, if it has any."""
     axis.set_label_text(plain(covariate.name, 40))

@@ -9,11 +9,11 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.data.encoding import Covariate
 from reference_ocf.engine import prediction, settings
 from reference_ocf.engine.blind_spots import rare_values
-from reference_ocf.engine.contrasts import kind_of, typical_point
+from reference_ocf.engine.contrasts import kind_of, places, typical_point
 from reference_ocf.engine.ensemble import Ensemble
 from reference_ocf.forest import normalize
 from reference_ocf.inference import confidence_interval
-from reference_ocf.plotting.lookup import class_positions, encode_point, name_axis, places
+from reference_ocf.plotting.lookup import class_positions, encode_point, name_axis
 from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import add_legend, add_notes, axes_for, class_colors, class_marker
 

@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.encoding import Covariate
 from reference_ocf.engine import prediction
-from reference_ocf.engine.contrasts import kind_of
-from reference_ocf.plotting.lookup import class_position, encode_point, name_axis, places
+from reference_ocf.engine.contrasts import kind_of, places
+from reference_ocf.plotting.lookup import class_position, encode_point, name_axis
 from reference_ocf.plotting.protocols import FittedForest
 from reference_ocf.plotting.style import GREY, add_legend, axes_for, class_colors, plain
 

@@ -13,7 +13,7 @@ from reference_ocf.conditions import Condition
 from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.engine.contrasts import kind_of
 from reference_ocf.engine.ensemble import Ensemble
-from reference_ocf.results.views import Report, Table, wrapped
+from reference_ocf.results.views import Report, Table, filled, wrapped
 
 
 def model_summary(
@@ -97,6 +97,6 @@ class ConditionsReport:
         return self._report()._repr_html_()
 
     def _report(self) -> Report:
-        rows = [[c.name, c.status, wrapped(f"{c.finding} {c.advice}", 58)] for c in self]
+        rows = [[c.name, c.status, filled(f"{c.finding} {c.advice}", 58)] for c in self]
         table = Table(["Condition", "Status", "Finding, and what to change"], rows, n_left=3)
         return Report.of("Conditions for consistent and normal estimates", [table])

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from reference_ocf.data.labels import shortened
+
 PAGE_WIDTH = 100
 _LONGEST_WORD = 30
 
@@ -73,7 +75,7 @@ class Report(str):
     @classmethod
     def of(cls, title: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> "Report":
         """A title, some tables, and notes below them."""
-        footer = "\n".join(wrapped(note, PAGE_WIDTH) for note in notes)
+        footer = "\n".join(filled(note, PAGE_WIDTH) for note in notes)
         parts = [wrapped(title, PAGE_WIDTH), *(table.text() for table in tables), footer]
         report = cls("\n\n".join(filter(None, parts)))
         report._html = (
@@ -102,9 +104,14 @@ def one_line(value: object) -> str:
     return "".join(c if c.isprintable() else " " for c in str(value))
 
 
-def wrapped(value: object, width: int) -> str:
-    """A label broken between words. Only a word of over 30 characters is itself broken."""
-    text = one_line(value)
+def wrapped(label: object, width: int) -> str:
+    """A name or label broken between words, and shortened if it is very long."""
+    return filled(shortened(label), width)
+
+
+def filled(text: str, width: int) -> str:
+    """A whole text broken between words. Only a word of over 30 characters is itself broken."""
+    text = one_line(text)
     longest = min(max(map(len, text.split()), default=0), _LONGEST_WORD)
     return textwrap.fill(text, max(width, longest), break_on_hyphens=False)
 
