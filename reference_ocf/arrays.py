@@ -15,12 +15,23 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def gather(table: NDArray[Scalar], index: IntArray) -> NDArray[Scalar]:
-    """`table.ravel()[index]`, about twice as fast. Every index must be valid: none is checked.
+    """`table.ravel()[index]`, a little faster. Every index must be valid: none is checked.
 
     >>> gather(np.array([[10, 20], [30, 40]]), np.array([3, 0, 0]))
     array([40, 10, 10])
     """
     return table.take(index, mode="wrap")
+
+
+def narrow(values: IntArray, *kinds: type[np.integer[Any]]) -> IntArray:
+    """The values in the first of these integer types that holds them all, or else in int64.
+
+    >>> narrow(np.array([-1, 40_000]), np.int16, np.int32)
+    array([   -1, 40000], dtype=int32)
+    """
+    low, high = values.min(initial=0), values.max(initial=0)
+    fitting = (kind for kind in kinds if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max)
+    return values.astype(next(fitting, np.int64), copy=False)
 
 
 def ranges(starts: IntArray, sizes: IntArray) -> IntArray:

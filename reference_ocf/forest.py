@@ -5,21 +5,20 @@ which rows those are. A point w enters every formula only through L_mb(w), its l
 tree, so the functions here and in `weights.py` take those leaves, from `Forest.leaves_of`.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray, gather, sum_in_order
-from reference_ocf.routing import Trees, find_leaves, group_by_leaf
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, sum_in_order
+from reference_ocf.routing import FilledTrees, Trees, find_leaves, group_by_leaf
 
 EmptyLeaf = Literal["skip", "zero"]
 
 
 @dataclass(frozen=True)
-class Forest:
+class Forest(FilledTrees):
     """The B trees of class m, with their leaves filled.
 
     Attributes
@@ -28,8 +27,8 @@ class Forest:
         The partitions.
     in_class : (n_rows,)
         1(Y_i = m) for each estimation row.
-    members : (n_members,)
-        The estimation rows in the first node, then those in the second, and so on.
+    members
+        The estimation rows in each leaf. `rows_in(leaves)` looks them up.
     leaf_size, leaf_count : (n_nodes,)
         |L|, and how many rows of L have Y_i = m. Both are 0 where a node splits.
     empty_leaf
@@ -37,38 +36,16 @@ class Forest:
         it stays out of the average ("skip"), or it counts as 0 ("zero").
     """
 
-    trees: Trees
-    in_class: BoolArray
-    members: IntArray
-    leaf_size: IntArray
-    leaf_count: IntArray
     empty_leaf: EmptyLeaf
-
-    @classmethod
-    def join(cls, parts: Sequence["Forest"]) -> "Forest":
-        """One forest from several that share their class and their estimation rows."""
-        return cls(
-            Trees.join([part.trees for part in parts]),
-            parts[0].in_class,
-            np.concatenate([part.members for part in parts]),
-            np.concatenate([part.leaf_size for part in parts]),
-            np.concatenate([part.leaf_count for part in parts]),
-            parts[0].empty_leaf,
-        )
 
     def leaves_of(self, points: FloatArray) -> IntArray:
         """L_mb(w) for every tree and point, as (n_trees, n_points)."""
         return find_leaves(self.trees, points)
 
     @cached_property
-    def leaf_start(self) -> IntArray:
-        """Where each node's rows begin in `members`."""
-        return np.cumsum(self.leaf_size, dtype=np.intp) - self.leaf_size
-
-    @cached_property
     def leaf_prediction(self) -> FloatArray:
-        """Equation (3.7) in every leaf: its share of class m. It is 0 in an empty leaf."""
-        return self.leaf_count / np.maximum(self.leaf_size, 1)
+        """`tree_predictions` for every node, as (n_nodes,)."""
+        return tree_predictions(self, np.arange(self.trees.n_nodes))
 
 
 def fill_leaves(
@@ -84,17 +61,29 @@ def fill_leaves(
         Which of them each tree receives.
     """
     leaves = find_leaves(trees, X, rows)
-    members = group_by_leaf(rows, leaves).astype(np.min_scalar_type(len(X)))
-    size = np.bincount(leaves.ravel(), minlength=trees.n_nodes).astype(np.int32)
-    count = np.bincount(leaves[in_class[rows]], minlength=trees.n_nodes).astype(np.int32)
-    return Forest(trees, in_class, members, size, count, empty_leaf)
+    size = np.bincount(leaves.ravel(), minlength=trees.n_nodes)
+    count = np.bincount(leaves[in_class[rows]], minlength=trees.n_nodes)
+    return Forest(trees, in_class, group_by_leaf(rows, leaves), size, count, empty_leaf)
+
+
+def tree_predictions(forest: Forest, leaves: IntArray) -> FloatArray:
+    """Equation (3.7) in each of the leaves: its share of class m. It is 0 in an empty leaf.
+
+        p_mb(w) = 1/|L_mb(w)| * sum_{i in L_mb(w)} 1(Y_i = m)
+
+    Parameters
+    ----------
+    leaves : (n_trees, n_points)
+        L_mb(w), from `Forest.leaves_of`.
+    """
+    return forest.leaf_count[leaves] / np.maximum(forest.leaf_size[leaves], 1)
 
 
 def trees_used(forest: Forest, leaves: IntArray) -> IntArray:
     """The B of equations (3.8) and (3.11) at each point: all trees, less those skipped."""
     if forest.empty_leaf == "zero":
         return np.full(leaves.shape[1], len(leaves))
-    return np.asarray(np.count_nonzero(gather(forest.leaf_size, leaves), axis=0))
+    return np.asarray(np.count_nonzero(forest.leaf_size[leaves], axis=0))
 
 
 def forest_prediction(forest: Forest, leaves: IntArray) -> FloatArray:
@@ -109,7 +98,7 @@ def forest_prediction(forest: Forest, leaves: IntArray) -> FloatArray:
     leaves : (n_trees, n_points)
         L_mb(w), from `Forest.leaves_of`.
     """
-    total = sum_in_order(gather(forest.leaf_prediction, leaves))
+    total = sum_in_order(tree_predictions(forest, leaves))
     n_trees = trees_used(forest, leaves)
     return np.where(n_trees > 0, total / np.maximum(n_trees, 1), forest.in_class.mean())
 

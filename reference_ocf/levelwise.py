@@ -60,6 +60,8 @@ class Level:
 
     def only(self, kept: BoolArray) -> "Level":
         """Some of the nodes, numbered from 0 again, with their rows."""
+        if kept.all():
+            return self
         per_node = self.tree[kept], self.key[kept], self.n[kept], self.n_in_class[kept]
         return Level(*per_node, self.rows[kept.repeat(self.n)])
 
@@ -182,8 +184,11 @@ def pack_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArr
     # 32 bits sort faster.
     dtype: Any = np.int32 if candidates.size << n_bits < 2**31 else np.int64
     segments = np.arange(candidates.size, dtype=dtype).reshape(candidates.shape)
-    cells = (candidates * n_rows).repeat(level.n, axis=1) + level.rows
-    return pack(segments.repeat(level.n, axis=1), gather(table, cells), n_bits).ravel()
+    cells = (candidates * n_rows).repeat(level.n, axis=1)
+    cells += level.rows
+    packed = (segments << n_bits).repeat(level.n, axis=1)  # `pack`, with the shift made once
+    packed |= gather(table, cells)
+    return packed.ravel()
 
 
 def allowed_cuts(packed: IntArray, n: IntArray, settings: TreeSettings) -> IntArray:

@@ -34,9 +34,12 @@ def draw(key: ArrayLike, index: ArrayLike) -> KeyArray:
     key, index = np.asarray(key, np.uint64), np.asarray(index, np.uint64)
     with np.errstate(over="ignore"):  # the arithmetic is modulo 2**64 on purpose
         z = key + (index + 1) * np.uint64(0x9E3779B97F4A7C15)
-        z = (z ^ (z >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> 27)) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(z ^ (z >> 31), np.uint64)
+        z ^= z >> 30
+        z *= np.uint64(0xBF58476D1CE4E5B9)
+        z ^= z >> 27
+        z *= np.uint64(0x94D049BB133111EB)
+        z ^= z >> 31
+    return np.asarray(z, np.uint64)
 
 
 def uniform(key: KeyArray) -> FloatArray:
@@ -55,7 +58,9 @@ def choose(key: KeyArray, n: int, k: int) -> IntArray:
     >>> choose(draw(7, 0), n=10, k=3)
     array([4, 5, 9])
     """
-    return np.sort(np.argpartition(priorities(key, n), k - 1)[..., :k])
+    priority = priorities(key, n)
+    is_chosen = priority <= np.partition(priority, k - 1)[..., k - 1, None]
+    return np.flatnonzero(is_chosen).reshape(*key.shape, k) % n
 
 
 def share_of(n: int, share: float) -> int:

@@ -1,19 +1,24 @@
-"""Many trees in one set of arrays, and `Tree.leaf_of` for many trees and points at once.
+"""Many trees and their rows in a few long arrays, and `Tree.leaf_of` for many points at once.
 
 Nothing here changes a result, so a first reading of the method can skip this file.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reference_ocf.arrays import FloatArray, IntArray, gather
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, Scalar, gather, narrow, ranges
 from reference_ocf.tree import LEAF, Tree
 
 WALKERS = 100_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
-STRIDE = 4  # steps between two looks at which walkers have arrived
-HEAD_START = 4  # depths at which asking every node's question costs less than walking
+STRIDE = 3  # steps between two looks at which walkers have arrived
+HEAD_START = 6  # depths at which asking every node's question costs less than walking
+FEWEST_POINTS = 250  # for fewer points than this, it does not
 MOST_WALLS = 6  # looking at the walls along more columns than this takes as long as a walk
 
 
@@ -47,11 +52,13 @@ class Trees:
     @classmethod
     def join(cls, parts: Sequence["Trees"]) -> "Trees":
         """Lay runs of trees end to end."""
-        shifts = np.cumsum([0] + [part.n_nodes for part in parts[:-1]])
-        shifted = list(zip(parts, shifts, strict=True))
+        edges = np.cumsum([0] + [part.n_nodes for part in parts])
+        children = np.empty((edges[-1], 2), narrow(edges, np.int32).dtype)
+        for part, (start, stop) in zip(parts, pairwise(edges), strict=True):
+            children[start:stop] = part.children + start
         return cls(
-            np.concatenate([part.roots + shift for part, shift in shifted]),
-            np.ascontiguousarray(np.concatenate([p.children + shift for p, shift in shifted])),
+            np.concatenate([part.roots + edges[i] for i, part in enumerate(parts)]),
+            children,
             np.concatenate([part.feature for part in parts]),
             np.concatenate([part.threshold for part in parts]),
         )
@@ -75,7 +82,7 @@ class Trees:
         b = range(len(self))[b]
         one = self.run(slice(b, b + 1))
         left, right = np.where(one.feature == LEAF, LEAF, one.children.T)
-        return Tree(left, right, one.feature, one.threshold)
+        return Tree(left, right, one.feature.astype(np.intp), one.threshold)
 
     def __iter__(self) -> Iterator[Tree]:
         return (self[b] for b in range(len(self)))
@@ -85,7 +92,18 @@ class Trees:
         nodes = self.roots
         while len(nodes := nodes[self.feature[nodes] != LEAF]):
             yield nodes
-            nodes = self.children.take(nodes, axis=0).ravel()
+            nodes = self.children.take(nodes, axis=0).ravel().astype(np.intp)
+
+    def hand_down(
+        self, nodes: IntArray, values: NDArray[Scalar]
+    ) -> Iterator[tuple[IntArray, NDArray[Scalar]]]:
+        """These nodes with their values, then their children with the same values, and so on."""
+        while len(nodes):
+            nodes = nodes.astype(np.intp)
+            yield nodes, values
+            splits = np.flatnonzero(gather(self.feature, nodes) != LEAF)
+            nodes = self.children.take(gather(nodes, splits), axis=0).ravel()
+            values = gather(values, splits).repeat(2)
 
     def node_totals(self, at_leaves: IntArray) -> IntArray:
         """Turn a count for each leaf into a count for each node, by adding up from below."""
@@ -93,6 +111,59 @@ class Trees:
         for nodes in reversed(list(self.splits_by_depth())):
             totals[nodes] = totals[self.children[nodes]].sum(axis=1)
         return totals
+
+
+@dataclass(frozen=True)
+class FilledTrees:
+    """How a `Forest` stores the rows in its leaves.
+
+    `members` lists the rows in the first node, then those in the second, and so on. A fitted
+    model keeps its whole numbers in narrow types, so widen them before you multiply them.
+    """
+
+    trees: Trees
+    in_class: BoolArray
+    members: IntArray
+    leaf_size: IntArray
+    leaf_count: IntArray
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """One forest from several that share their class and their estimation rows."""
+        return replace(
+            parts[0],
+            trees=Trees.join([part.trees for part in parts]),
+            members=np.concatenate([part.members for part in parts]),
+            leaf_size=np.concatenate([part.leaf_size for part in parts]),
+            leaf_count=np.concatenate([part.leaf_count for part in parts]),
+        )
+
+    def narrowed(self) -> Self:
+        """The same forest in a third of the memory, with 16 or 32 bits to a whole number."""
+        children = narrow(self.trees.children, np.int32)
+        feature = narrow(self.trees.feature, np.int16, np.int32)
+        return replace(
+            self,
+            trees=replace(self.trees, children=children, feature=feature),
+            members=narrow(self.members, np.uint16, np.uint32),
+            leaf_size=narrow(self.leaf_size, np.int16, np.int32),
+            leaf_count=narrow(self.leaf_count, np.int16, np.int32),
+        )
+
+    @property
+    def n_bytes(self) -> int:
+        """The memory that the trees and their rows take."""
+        arrays = *vars(self.trees).values(), self.members, self.leaf_size, self.leaf_count
+        return sum(array.nbytes for array in arrays)
+
+    @cached_property
+    def leaf_start(self) -> IntArray:
+        """Where each node's rows begin in `members`."""
+        return narrow(np.cumsum(self.leaf_size, dtype=np.int64) - self.leaf_size, np.int32)
+
+    def rows_in(self, leaves: IntArray) -> IntArray:
+        """The rows in the first of these leaves, then those in the second, and so on."""
+        return gather(self.members, ranges(self.leaf_start[leaves], self.leaf_size[leaves]))
 
 
 def walk(trees: Trees, X: FloatArray, node: IntArray, row: IntArray) -> IntArray:
@@ -104,38 +175,63 @@ def walk(trees: Trees, X: FloatArray, node: IntArray, row: IntArray) -> IntArray
     """
     leaf = np.empty(len(node), np.intp)
     walker: IntArray = np.arange(len(node))
-    row_start = row * X.shape[1]
+    row_start, feature = row * X.shape[1], gather(trees.feature, node)
     while len(walker):
         for _ in range(STRIDE):
-            x = gather(X, row_start + gather(trees.feature, node))
-            goes_right = x > gather(trees.threshold, node)
-            node = gather(trees.children, 2 * node + goes_right)
-        leaf[walker] = node
-        on_the_way = np.flatnonzero(gather(trees.feature, node) != LEAF)
-        walker, node, row_start = (gather(a, on_the_way) for a in (walker, node, row_start))
+            goes_right = gather(X, row_start + feature) > gather(trees.threshold, node)
+            node = gather(trees.children, 2 * node + goes_right).astype(np.intp)
+            feature = gather(trees.feature, node)
+        if np.count_nonzero(feature == LEAF) > len(walker) / 4:  # enough to be worth dropping
+            leaf[walker] = node
+            on_the_way = np.flatnonzero(feature != LEAF)
+            walker, node, row_start, feature = (
+                gather(array, on_the_way) for array in (walker, node, row_start, feature)
+            )
     return leaf
+
+
+def points_above(x: FloatArray, thresholds: FloatArray) -> NDArray[np.uint8]:
+    """Sets as bits: for each threshold, the points with x > threshold, eight to a byte.
+
+    Thresholds between the same two points have the same set, which is made once.
+
+    >>> np.unpackbits(points_above(np.array([3.0, 1.0, 2.0]), np.array([1.5, 2.5])), axis=1)[:, :3]
+    array([[1, 0, 1],
+           [1, 0, 0]], dtype=uint8)
+    """
+    values = np.append(np.sort(x), np.inf)
+    next_value = values[np.searchsorted(values, thresholds, side="right")]
+    distinct, which = np.unique(next_value, return_inverse=True)
+    return np.packbits(x >= distinct[:, None], axis=1).take(which, axis=0)
 
 
 def head_start(trees: Trees, roots: IntArray, columns: FloatArray) -> IntArray:
     """Asking every question: where each point is after a few steps, as (n_roots, n_points).
 
-    Near the root there are few nodes. So compare a whole column with each node's threshold,
-    which needs no look-up for each point, and keep the answers of the points that are there.
+    Near the root there are few nodes. So hold each node's points as a set of bits, and split the
+    whole set at once, which needs no look-up for each point.
 
     >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
     >>> head_start(Trees.of([stump]), roots=np.array([0]), columns=np.array([[9.0, 0.0]]))
     array([[2, 1]])
     """
-    nodes = roots[:, None]  # each tree's nodes at this depth
-    place = np.zeros((len(roots), columns.shape[1]), np.uint8)  # each point's, among them
+    n_points = columns.shape[1]
+    levels = [roots[None]]  # each (n_nodes, n_roots): the left children, then the right ones
     for _ in range(HEAD_START):
-        goes_right = np.zeros(place.shape, bool)
-        for i, node in enumerate(nodes.T):
-            is_above = columns[trees.feature[node]] > trees.threshold[node, None]
-            goes_right |= is_above & (place == i)
-        place += place + goes_right
-        nodes = trees.children[nodes].reshape(len(roots), -1)
-    return gather(nodes, place + np.arange(0, nodes.size, nodes.shape[1])[:, None])
+        levels.append(np.concatenate(trees.children.take(levels[-1], axis=0).transpose(2, 0, 1)))
+    asked, ends = np.concatenate(levels[:-1]), levels[-1].T.astype(np.intp, order="C")
+    feature, threshold = trees.feature[asked], trees.threshold[asked]
+    above = np.zeros((*asked.shape, -(-n_points // 8)), np.uint8)
+    for j in np.setdiff1d(feature, LEAF):
+        above[feature == j] = points_above(columns[j], threshold[feature == j])
+
+    there = np.full_like(above[:1], 0b11111111)  # the points in each node of this depth
+    place = np.zeros((len(roots), n_points), np.uint8)  # each point's, among those nodes
+    for k in map(len, levels[:-1]):
+        right = there & above[k - 1 : 2 * k - 1]
+        there = np.concatenate([there ^ right, right])
+        place += k * np.unpackbits(np.bitwise_or.reduce(right), axis=1, count=n_points)
+    return gather(ends, place + np.arange(0, ends.size, ends.shape[1])[:, None])
 
 
 def find_leaves(trees: Trees, X: FloatArray, rows: IntArray | None = None) -> IntArray:
@@ -144,18 +240,19 @@ def find_leaves(trees: Trees, X: FloatArray, rows: IntArray | None = None) -> In
     The points are the rows of `X`; or, for tree b, only `X[rows[b]]`.
     """
     X = np.ascontiguousarray(X)
-    columns = None
-    if rows is None:
+    every_row = np.broadcast_to(np.arange(len(X)), (len(trees), len(X)))
+    rows = every_row if rows is None else rows
+    node = np.empty(rows.shape, np.intp)
+    if len(X) >= FEWEST_POINTS and (rows is every_row or np.array_equal(rows, every_row)):
         columns = np.ascontiguousarray(X.T)
-        rows = np.broadcast_to(np.arange(len(X)), (len(trees), len(X)))
-    leaves = np.empty(rows.shape, np.intp)
-    for block in _blocks(leaves, WALKERS):
-        if columns is None:
-            start = trees.roots[block, None].repeat(rows.shape[1], axis=1)
-        else:
-            start = head_start(trees, trees.roots[block], columns)
-        leaves[block] = walk(trees, X, start.ravel(), rows[block].ravel()).reshape(start.shape)
-    return leaves
+        for block in _blocks(node, 10 * WALKERS):
+            node[block] = head_start(trees, trees.roots[block], columns)
+    else:
+        node[:] = trees.roots[:, None]
+    for block in _blocks(node, WALKERS):
+        start = node[block]
+        node[block] = walk(trees, X, start.ravel(), rows[block].ravel()).reshape(start.shape)
+    return node
 
 
 def group_by_leaf(rows: IntArray, leaves: IntArray) -> IntArray:
@@ -179,42 +276,82 @@ def walls(trees: Trees, j: int) -> tuple[FloatArray, FloatArray]:
     [[-inf, -inf, 0.5], [inf, 0.5, inf]]
     """
     low, high = np.full(trees.n_nodes, -np.inf), np.full(trees.n_nodes, np.inf)
-    for nodes in trees.splits_by_depth():
-        left, right = trees.children.take(nodes, axis=0).T
-        on_j, threshold = trees.feature[nodes] == j, trees.threshold[nodes]
-        low[left], high[right] = low[nodes], high[nodes]
-        high[left] = np.minimum(high[nodes], np.where(on_j, threshold, np.inf))
-        low[right] = np.maximum(low[nodes], np.where(on_j, threshold, -np.inf))
+    splits = np.flatnonzero(trees.feature == j)
+    left, right = trees.children[splits].T
+    for nodes, wall in trees.hand_down(left, trees.threshold[splits]):
+        high[nodes] = np.minimum(high[nodes], wall)
+    for nodes, wall in trees.hand_down(right, trees.threshold[splits]):
+        low[nodes] = np.maximum(low[nodes], wall)
     return low, high
+
+
+def detours(trees: Trees, columns: Sequence[int], point: FloatArray) -> IntArray:
+    """Where the points of each node go instead, once they take this point's values in `columns`.
+
+    That is the node itself, or else the first node off their old path, from where they walk on.
+
+    >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
+    >>> detours(Trees.of([stump]), columns=[0], point=np.array([1.0]))
+    array([0, 2, 2])
+    """
+    splits = np.flatnonzero(np.isin(trees.feature, columns, kind="sort"))
+    side = (point[trees.feature[splits]] > trees.threshold[splits]).astype(np.intp)
+    taken, shut = trees.children[splits, side], trees.children[splits, 1 - side]
+    instead = np.arange(trees.n_nodes)
+    for nodes, way in trees.hand_down(shut, taken):
+        instead[nodes] = way  # a split nearer the root arrives later, and so has the last word
+    return instead
+
+
+def restarts(
+    trees: Trees, columns: Sequence[int], variants: Sequence[FloatArray], leaves: IntArray
+) -> Iterator[IntArray]:
+    """Staying in the box: each point's old leaf, or the root if the variant has crossed a wall.
+
+    >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
+    >>> next(restarts(Trees.of([stump]), [0], [np.array([[0.2], [0.6]])], np.array([[1, 1]])))
+    array([[1, 0]])
+    """
+    boxes = {j: [gather(wall, leaves) for wall in walls(trees, j)] for j in columns}
+    for points in variants:
+        outside = np.zeros(leaves.shape, bool)
+        for j, (low, high) in boxes.items():
+            x = points[:, j].copy()  # a column is quicker to compare when it lies in one piece
+            outside |= (x <= low) | (x > high)
+        yield np.where(outside, trees.roots[:, None], leaves)
 
 
 def find_leaves_nearby(
     trees: Trees, variants: Sequence[FloatArray], X: FloatArray, leaves: IntArray
 ) -> list[IntArray]:
-    """`find_leaves` for each variant of `X`, changed in a column or two, given the leaves of `X`.
+    """`find_leaves` for each variant of `X`, changed in a few columns, given the leaves of `X`.
 
-    Staying in the box: a point that has crossed no wall of its old leaf needs no new walk.
+    Most points keep their leaf and need no new walk. `restarts` finds the others; or `detours`,
+    where all points take the same new values, as they do for a level of a categorical.
 
     >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
     >>> X = np.array([[0.0], [0.4], [0.8]])
     >>> find_leaves_nearby(Trees.of([stump]), [X + 0.2], X, leaves=np.array([[1, 1, 2]]))
     [array([[1, 2, 2]])]
     """
+    variants = [np.ascontiguousarray(points) for points in variants]
     changed = np.flatnonzero(np.any(np.not_equal(variants, X), axis=(0, 1))).tolist()
-    if len(changed) > MOST_WALLS or leaves.size < len(changed) * trees.n_nodes:
+    is_level = all(np.all(points[:, changed] == points[:1, changed]) for points in variants)
+    if 4 * leaves.size < trees.n_nodes or (len(changed) > MOST_WALLS and not is_level):
         return [find_leaves(trees, points) for points in variants]  # here walking costs less
-    boxes = {j: walls(trees, j) for j in changed}
-    found = [leaves.copy() for _ in variants]
-    for points, new_leaves in zip(map(np.ascontiguousarray, variants), found, strict=True):
-        for block in _blocks(leaves, 2 * WALKERS):
-            leaf = new_leaves[block]
-            outside = np.zeros(leaf.shape, bool)
-            for j, (low, high) in boxes.items():
-                x = points[:, j].copy()  # a column is quicker to compare when it lies in one piece
-                outside |= (x <= gather(low, leaf)) | (x > gather(high, leaf))
-            where = np.flatnonzero(outside)
-            tree = where // len(X)
-            leaf.put(where, walk(trees, points, trees.roots[block][tree], where - tree * len(X)))
+    found = [np.empty(leaves.shape, np.intp) for _ in variants]
+    for block in _blocks(leaves, 4 * WALKERS):
+        run, first_node = trees.run(block), trees.roots[block.start]
+        old = leaves[block] - first_node
+        starts = (
+            (gather(detours(run, changed, points[0]), old) for points in variants)
+            if is_level
+            else restarts(run, changed, variants, old)
+        )
+        for points, node, new in zip(variants, starts, found, strict=True):
+            moving = np.flatnonzero(node != old)
+            node.put(moving, walk(run, points, gather(node, moving), moving % len(X)))
+            np.add(node, first_node, out=new[block])
     return found
 
 
@@ -222,4 +359,4 @@ def _blocks(leaves: IntArray, n_pairs: int) -> Iterator[slice]:
     """Runs of trees that each make about `n_pairs` (tree, point) pairs."""
     n_trees, n_points = leaves.shape
     step = max(1, n_pairs // max(1, n_points))
-    return (slice(b, b + step) for b in range(0, n_trees, step))
+    return (slice(b, min(b + step, n_trees)) for b in range(0, n_trees, step))

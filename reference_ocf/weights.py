@@ -7,14 +7,14 @@ honest sample (3.12). `honesty.py` has settled that, so the same functions serve
 
 import numpy as np
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray, gather, ranges
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray
 from reference_ocf.forest import Forest, trees_used
 
 
 def share_out(forest: Forest, leaves: IntArray, amounts: float | FloatArray) -> FloatArray:
     """Give each leaf an amount, divide it equally among the leaf's rows, and total by row.
 
-    Grouping by leaf: only the rows that receive something are ever touched.
+        total_i = sum_L amount_L * 1(W_i in L) / |L|
 
     >>> from reference_ocf.honesty import honest_forest
     >>> from reference_ocf.routing import Tree, Trees
@@ -25,9 +25,9 @@ def share_out(forest: Forest, leaves: IntArray, amounts: float | FloatArray) -> 
     array([0.25, 0.5 , 0.25])
     """
     size = forest.leaf_size[leaves]
-    rows = gather(forest.members, ranges(forest.leaf_start[leaves], size))
-    shares = np.repeat(amounts / np.maximum(size, 1), size)
-    return np.bincount(rows, shares, minlength=len(forest.in_class)).astype(np.float64, copy=False)
+    shares = np.repeat(amounts / np.maximum(size, 1), size)  # one for each row of each leaf
+    totals = np.bincount(forest.rows_in(leaves), shares, minlength=len(forest.in_class))
+    return np.asarray(totals, np.float64)
 
 
 def forest_weights(forest: Forest, leaves: IntArray) -> FloatArray:

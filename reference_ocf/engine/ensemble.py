@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import effective_n_jobs
 
 from reference_ocf import randomness
 from reference_ocf.arrays import FloatArray, IntArray, KeyArray
+from reference_ocf.engine import memory
 from reference_ocf.engine.settings import ForestSettings
-from reference_ocf.engine.work import chunks, keep_memory_at_hand, progress
+from reference_ocf.engine.work import chunks, in_processes, keep_memory_at_hand, progress
 from reference_ocf.forest import EmptyLeaf, Forest
 from reference_ocf.honesty import adaptive_forest, honest_forest, honest_split
 from reference_ocf.levelwise import Ranked, grow_trees
 from reference_ocf.routing import Trees
 
 BATCH_CELLS = 500_000  # rows x candidates in a batch of trees: enough to hide the cost of each call
+CELL_BYTES = 150  # the most working memory that each of those cells takes
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,12 @@ class Sample:
         return keys, randomness.subsample(keys, n, size, self.settings.bootstrap)
 
     def fill(self, trees: Trees, m: int, subsamples: IntArray | None) -> Forest:
-        """Fill some trees of class m. Adaptive ones need their subsamples."""
+        """Fill some trees of class m, in narrow types. Adaptive ones need their subsamples."""
         X, in_class = self.X[self.estimation_rows], self.y[self.estimation_rows] == m
         if self.is_honest:
-            return honest_forest(trees, X, in_class, self.empty_leaf)
+            return honest_forest(trees, X, in_class, self.empty_leaf).narrowed()
         assert subsamples is not None
-        return adaptive_forest(trees, X, in_class, subsamples)
+        return adaptive_forest(trees, X, in_class, subsamples).narrowed()
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,9 @@ class Ensemble:
         return np.array([forest.in_class.mean() for forest in self.forests])
 
 
-def grow_ensemble(sample: Sample, n_classes: int, n_jobs: int = 1, verbose: int = 0) -> Ensemble:
+def grow_ensemble(
+    sample: Sample, n_classes: int, n_jobs: int = 1, verbose: int = 0, check_memory: bool = True
+) -> Ensemble:
     """Grow and fill every class's forest. No result depends on the batches or on `n_jobs`."""
     settings = sample.settings
     assert settings is not None, "growing needs settings"
@@ -104,23 +108,41 @@ def grow_ensemble(sample: Sample, n_classes: int, n_jobs: int = 1, verbose: int 
     # A node draws a priority for every column, which outweighs its rows in a very wide table.
     per_row = max(settings.tree.max_features or n_columns, n_columns // 8)
     per_tree = max(settings.subsample_size(n_training) * per_row, len(sample.y) // 2)
-    batches = chunks(settings.n_estimators, per_tree, BATCH_CELLS)
+    if check_memory:
+        _check_memory(sample, ranked, n_classes, per_tree, n_jobs)
 
-    parts = Parallel(n_jobs, return_as="generator")(
-        delayed(_grow_batch)(sample, ranked, m, batch)
-        for m in range(n_classes)
-        for batch in batches
-    )
+    batches = chunks(settings.n_estimators, per_tree, BATCH_CELLS)
     forests = []
     with progress("Growing trees", n_classes * len(batches), verbose) as bar:
-        of_class = []
-        for part in parts:
-            of_class.append(part)
-            bar.update()
-            if len(of_class) == len(batches):
-                forests.append(Forest.join(of_class))
-                of_class.clear()
+        for m in range(n_classes):
+            parts = []
+            for part in in_processes(
+                _grow_batch, [(sample, ranked, m, b) for b in batches], n_jobs
+            ):
+                parts.append(part)
+                bar.update()
+            forests.append(Forest.join(parts))
     return Ensemble(sample, tuple(forests))
+
+
+def _check_memory(
+    sample: Sample, ranked: Ranked, n_classes: int, per_tree: int, n_jobs: int
+) -> None:
+    """Refuse a fit that will not fit. If in doubt, grow one batch of each class and measure it."""
+    assert sample.settings is not None
+    n_trees = sample.settings.n_estimators
+    n_trial = min(n_trees, max(1, BATCH_CELLS // per_tree))
+    batch_bytes = CELL_BYTES * n_trial * per_tree
+    working = batch_bytes * min(effective_n_jobs(n_jobs), -(-n_trees // n_trial))
+    available = memory.available_bytes()
+    at_worst = [68 * len(sample.y)] * n_classes  # for each row, two nodes and a place in a leaf
+    if memory.peak_bytes(n_trees, at_worst, working) <= available:
+        return
+    tree_bytes = [4.0 * len(sample.y)] * n_classes  # the usual size, if even a trial cannot fit
+    if batch_bytes < available:
+        trials = (_grow_batch(sample, ranked, m, slice(0, n_trial)) for m in range(n_classes))
+        tree_bytes = [trial.n_bytes / n_trial for trial in trials]
+    memory.refuse_unless_it_fits(n_trees, tree_bytes, working, available)
 
 
 def _grow_batch(sample: Sample, ranked: Ranked, m: int, batch: slice) -> Forest:

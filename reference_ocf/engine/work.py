@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
+from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
 CELLS = 4_200_000  # the largest working array, 34 MB
@@ -34,6 +35,15 @@ def in_threads(
     keep_memory_at_hand()
     threads = Parallel(n_jobs, backend="threading", return_as="generator")
     yield from threads(delayed(function)(*task) for task in tasks)
+
+
+def in_processes(
+    function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], n_jobs: int
+) -> Iterator[Result]:
+    """Like `in_threads`, for work that holds Python's lock. `joblib.parallel_config` applies."""
+    one_by_one = get_active_backend()[0].supports_return_generator
+    workers = Parallel(n_jobs, return_as="generator" if one_by_one else "list")
+    yield from workers(delayed(function)(*task) for task in tasks)
 
 
 def progress(description: str, total: int, verbose: int) -> "tqdm[Any]":

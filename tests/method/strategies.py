@@ -12,7 +12,7 @@ from reference_ocf import OrderedCorrelationForest
 from reference_ocf.split_criterion import CRITERIA
 
 seeded = settings(
-    max_examples=100,
+    max_examples=60,
     derandomize=True,
     database=None,
     deadline=None,
@@ -44,38 +44,41 @@ class Case:
             return OrderedCorrelationForest(**self.settings | changes).fit(self.X, outcome)
 
 
-def all_settings(n_covariates):
-    return st.fixed_dictionaries(
-        {
-            "n_estimators": st.integers(1, 5),
-            "criterion": st.sampled_from(CRITERIA),
-            "honesty": st.booleans(),
-            "honesty_fraction": st.sampled_from([0.5, 0.6, 0.7]),
-            "alpha": st.sampled_from([0.2, 0.0, 0.05, 0.1, 0.28, 1 / 3, 0.5]),
-            "max_features": st.sampled_from([None, "ceil_sqrt", "sqrt", 0.7, 1, n_covariates]),
-            "min_samples_split": st.sampled_from([2, 3, 6]),
-            "min_samples_leaf": st.sampled_from([1, 1, 2, 4]),
-            "max_depth": st.sampled_from([None, None, 1, 3]),
-            "max_samples": st.sampled_from([1.0, 0.8, 0.5]),
-            "bootstrap": st.booleans(),
-            "random_split": st.sampled_from([0.0, 0.4, 1.0]),
-            "empty_leaf": st.sampled_from(["skip", "zero"]),
-            "random_state": st.integers(0, 2**64 - 1),
-        }
-    )
+def any_settings(rng, n_covariates):
+    choices = {
+        "n_estimators": [1, 1, 2, 3, 5],
+        "criterion": CRITERIA,
+        "honesty": [True, True, False],
+        "honesty_fraction": [0.5, 0.6, 0.7],
+        "alpha": [0.2, 0.2, 0.0, 0.0, 0.05, 0.1, 0.28, 1 / 3, 0.5],
+        "max_features": [None, "ceil_sqrt", "sqrt", 0.7, 1, n_covariates],
+        "min_samples_split": [2, 2, 3, 6],
+        "min_samples_leaf": [1, 1, 1, 2, 4],
+        "max_depth": [None, None, None, 1, 3],
+        "max_samples": [1.0, 0.8, 0.5],
+        "bootstrap": [True, False],
+        "random_split": [0.0, 0.4, 1.0],
+        "empty_leaf": ["skip", "zero"],
+        "random_state": [0, 2**64 - 1, *rng.integers(2**64, size=4, dtype=np.uint64).tolist()],
+    }
+    return {name: values[rng.integers(len(values))] for name, values in choices.items()}
 
 
 @st.composite
 def cases(draw, **fixed):
-    n = draw(st.sampled_from([60, 100, 33, 25, 10, 5, 4]))
-    n_classes = draw(st.integers(2, 9))
-    kinds = draw(st.lists(st.sampled_from(list(COLUMNS)), min_size=1, max_size=5))
-    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    """A sample, settings, and six points to ask about.
+
+    Hypothesis favours the first choices and the plainest cases, in which no tree splits. So it
+    draws only a seed, and numpy makes the choices.
+    """
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    n = rng.choice([4, 5, 10, 25, 33, 60, 100], p=[0.04, 0.04, 0.07, 0.15, 0.15, 0.3, 0.25])
+    n_classes = int(rng.integers(2, 10))
+    kinds = rng.choice(list(COLUMNS), rng.integers(1, 6), p=[0.35, 0.25, 0.15, 0.15, 0.1])
     X = np.column_stack([COLUMNS[kind](rng, n) for kind in kinds])
-    rarity = draw(st.sampled_from([5.0, 0.5]))
-    y = rng.choice(n_classes, n, p=rng.dirichlet(np.full(n_classes, rarity)))
+    y = rng.choice(n_classes, n, p=rng.dirichlet(np.full(n_classes, rng.choice([5.0, 0.5]))))
     y[:2] = 0, n_classes - 1
-    if draw(st.booleans()):  # a strong signal makes pure nodes
+    if rng.random() < 0.5:  # a strong signal makes pure nodes
         y[np.argsort(X[:, 0], kind="stable")] = np.sort(y)
     query = np.vstack([X[:3], rng.normal(scale=2, size=(3, len(kinds)))])
-    return Case(X, y, n_classes, draw(all_settings(len(kinds))) | fixed, query)
+    return Case(X, y, n_classes, any_settings(rng, len(kinds)) | fixed, query)

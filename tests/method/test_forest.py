@@ -1,12 +1,15 @@
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from joblib import parallel_config
 from numpy.testing import assert_allclose, assert_array_equal
 
 from reference_ocf import OrderedCorrelationForest
 from reference_ocf.data.designs import simulate
 from reference_ocf.engine import ensemble
-from reference_ocf.routing import find_leaves, find_leaves_nearby
+from reference_ocf.marginal_effects import moved
+from reference_ocf.routing import FEWEST_POINTS, find_leaves, find_leaves_nearby
 from reference_ocf.tree import tree_prediction
 from tests.method.pencil import pencil_model
 from tests.method.strategies import cases, seeded
@@ -51,13 +54,37 @@ def test_the_forest_is_the_mean_of_its_trees(case):
     assert_allclose(model.predict_proba([point], normalize=False)[0], expected, atol=1e-15)
 
 
-@seeded
-@given(cases())
-def test_probabilities_lie_in_the_unit_interval_and_sum_to_one(case):
-    model = case.fit()
-    raw, normalized = (model.predict_proba(case.query, flag) for flag in (False, True))
-    assert np.all((raw >= 0) & (raw <= 1) & (normalized >= 0) & (normalized <= 1))
-    assert_allclose(normalized.sum(axis=1), 1, rtol=1e-14)
+def hard_corners(model, query, raw):
+    """Which of the cases in which probabilities could go wrong does this model reach?"""
+    forests = model.ensemble_.forests
+    is_empty = np.array([one.leaf_size[one.leaves_of(query)] == 0 for one in forests])
+    no_tree_left = is_empty.all(axis=1)
+    return {
+        "a tree splits": any(one.trees.n_nodes > len(one.trees) for one in forests),
+        "some of a point's leaves are empty": np.any(is_empty.any(axis=1) & ~no_tree_left),
+        "no tree is left to average": model.empty_leaf == "skip" and no_tree_left.any(),
+        "every tree counts as 0": model.empty_leaf == "zero" and no_tree_left.any(),
+        "every class gets 0": np.any(raw.sum(axis=1) == 0),
+        "a class has no estimation row": not all(one.in_class.any() for one in forests),
+    }
+
+
+def test_probabilities_lie_in_the_unit_interval_and_sum_to_one():
+    reached = []
+
+    @settings(seeded, max_examples=200)
+    @given(cases())
+    def check(case):
+        model, query = case.fit(), np.vstack([case.query, case.X])
+        raw, normalized = (model.predict_proba(query, flag) for flag in (False, True))
+        assert np.all((raw >= 0) & (raw <= 1) & (normalized >= 0) & (normalized <= 1))
+        assert_allclose(normalized.sum(axis=1), 1, rtol=1e-14)
+        reached.append(hard_corners(model, query, raw))
+
+    check()
+    shares = pd.DataFrame(reached).mean()
+    assert shares["a tree splits"] > 0.7
+    assert shares.min() > 0, shares
 
 
 @seeded
@@ -96,6 +123,27 @@ def test_walking_in_step_finds_the_leaves_of_the_plain_walk(case):
 
 
 @seeded
+@given(cases(n_estimators=2))
+def test_the_head_start_changes_no_leaf(case):
+    trees = case.fit().ensemble_.forests[0].trees
+    on_thresholds = np.random.default_rng(0).choice(trees.threshold, (20, case.X.shape[1]))
+    points = np.vstack([case.X, case.query, on_thresholds])
+    many = np.tile(points, (FEWEST_POINTS // len(points) + 1, 1))
+    leaves = find_leaves(trees, many)[:, -len(points) :] - trees.roots[:, None]
+    assert_array_equal(leaves, [[tree.leaf_of(point) for point in points] for tree in trees])
+
+
+@seeded
+@given(cases())
+def test_detours_find_the_leaves_of_a_new_walk(case):
+    trees = case.fit().ensemble_.forests[0].trees
+    columns = slice(0, case.X.shape[1], 2)
+    levels = [moved(case.X, columns, value) for value in (case.X[0, columns], trees.threshold[0])]
+    found = find_leaves_nearby(trees, levels, case.X, find_leaves(trees, case.X))
+    assert_array_equal(found, [find_leaves(trees, points) for points in levels])
+
+
+@seeded
 @given(cases())
 def test_staying_in_the_box_finds_the_leaves_of_a_new_walk(case):
     trees = case.fit().ensemble_.forests[0].trees
@@ -117,3 +165,20 @@ def test_neither_batches_nor_processes_change_a_digit(honesty, monkeypatch):
     model.set_params(n_jobs=2).fit(X, y)
     assert model.to_trees() == trees
     assert_array_equal(model.weights(X[:5]), weights)
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
+@pytest.mark.parametrize("n_jobs", [None, 2])
+def test_neither_threads_nor_the_backend_of_joblib_change_a_digit(backend, n_jobs):
+    X, y = simulate(1, 100, 0)
+
+    def results(n_jobs):
+        model = OrderedCorrelationForest(8, n_jobs=n_jobs, random_state=0).fit(X, y)
+        tables = [model.marginal_effects(summary=summary).table for summary in ("mean", "each")]
+        tables.append(model.predict_interval(X))
+        return model.predict_proba(X), *(table[["estimate", "std_error"]] for table in tables)
+
+    with parallel_config(backend):
+        found = results(n_jobs)
+    for one, expected in zip(found, results(None), strict=True):
+        assert_array_equal(one, expected)
