@@ -47,7 +47,7 @@ class OrderedCorrelationForest(MostProbable):
         The reading of the splitting rule (3.6): "paper", "weighted" or "r-ocf".
     honesty
         Split the sample once, into rows that place the splits and rows that fill the leaves
-        (Definition 1). Standard errors need it.
+        (Definition 1). The paper's standard errors need it.
     honesty_fraction
         The share of rows that place the splits, rounded down.
     alpha

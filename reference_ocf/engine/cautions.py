@@ -26,6 +26,10 @@ TOO_RARE = (
     "This effect compares a value that is too rare for alpha={alpha:g}. Trees seldom split such a "
     "value off, so the effect is pulled toward 0. Use debiased effects, or a lower alpha."
 )
+ADAPTIVE = (
+    "An adaptive forest has seen each row's own outcome, so the correction can overshoot and the "
+    "interval can miss more often than it says. Fit with honesty=True."
+)
 DUMMY = (
     "This 0/1 column looks like one level of a variable. It moves alone, which puts some rows in "
     "two levels or in none. Give the variable as one column of labels."

@@ -9,7 +9,7 @@ import numpy as np
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.encoding import Encoding
-from reference_ocf.engine.cautions import Texts
+from reference_ocf.engine.cautions import ADAPTIVE, Texts, joined
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.effects import point_effects
 from reference_ocf.engine.ensemble import Ensemble
@@ -68,6 +68,8 @@ def debiased_effects(
 
     for caution in filter(None, dict.fromkeys(cautions[np.isnan(estimate[:, 0])])):
         warn(caution)
+    if not ensemble.sample.is_honest:
+        cautions = joined(cautions, np.array(ADAPTIVE, object))
     return estimate[None], std_error[None], cautions[None]
 
 

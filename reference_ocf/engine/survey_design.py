@@ -59,7 +59,7 @@ class SurveyDesign:
         if self.weights is not None and points is not X:
             _, kind = np.unique(np.vstack([X, points]), axis=0, return_inverse=True)
             of_kind = pd.Series(self.weights).groupby(kind[: len(X)]).mean()
-            weights = of_kind.reindex(kind[len(X) :]).to_numpy(np.float64)  # NaN for a new row
+            weights = np.asarray(of_kind.reindex(kind[len(X) :]), float)  # NaN for a new row
         if not weights.sum() > 0:
             raise ValueError(
                 "With sample_weight, every row of X must be one of the rows given to fit, and "

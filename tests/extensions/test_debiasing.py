@@ -127,6 +127,7 @@ def test_every_kind_of_covariate_gets_effects_that_sum_to_zero(honesty):
     assert (table["std_error"] > 0).all()
     assert effects.table.query("term == 'same'")["estimate"].isna().all()
     assert "not from the paper" in effects.to_latex()
+    assert ("can overshoot" in str(effects.notes)) == (not honesty)
 
 
 @pytest.mark.parametrize("unit", [2.0**-600, 2.0**600])
