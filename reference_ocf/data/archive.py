@@ -34,11 +34,11 @@ def array_shape(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
     return shape
 
 
-def read_array(archive: zipfile.ZipFile, name: str, dtype: type) -> NDArray[Any]:
-    """An array whose shape the caller has checked."""
+def read_array(archive: zipfile.ZipFile, name: str, dtype: type | None = None) -> NDArray[Any]:
+    """An array whose shape the caller has checked, as `dtype` if that is given."""
     with _open(archive, f"{name}.npy") as member:
         array = np.lib.format.read_array(member, allow_pickle=False)
-    if not np.can_cast(array.dtype, dtype):
+    if dtype and not np.can_cast(array.dtype, dtype):
         raise ValueError(f"{name} holds {array.dtype}, not {np.dtype(dtype)}")
     return np.ascontiguousarray(array, dtype)
 

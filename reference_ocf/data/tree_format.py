@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, narrow
 from reference_ocf.routing import Trees
 from reference_ocf.tree import LEAF, Tree
 
@@ -48,10 +48,11 @@ def checked_trees(
     *,
     n_columns: int,
     place: str,
+    first_tree: int = 0,
 ) -> Trees:
     """Trees of `sizes` nodes from lists laid end to end, or an error that names the faulty node.
 
-    The feature and the threshold of a leaf are not read.
+    The feature and the threshold of a leaf are not read. Messages count trees from `first_tree`.
     """
     roots = np.cumsum(sizes) - sizes
     root, size = np.repeat(roots, sizes), np.repeat(sizes, sizes)
@@ -60,7 +61,7 @@ def checked_trees(
     def require(is_fine: BoolArray, rule: str) -> None:
         if not is_fine.all():
             node = int(np.argmin(is_fine))
-            b = np.searchsorted(roots, root[node])
+            b = first_tree + np.searchsorted(roots, root[node])
             raise ValueError(f"{place}[{b}], node {node - root[node]}: {rule}.")
 
     def is_index(values: FloatArray, least: int, end: int | IntArray) -> BoolArray:
@@ -78,7 +79,7 @@ def checked_trees(
     n_parents = np.bincount(children[~is_leaf].ravel(), minlength=len(root))
     require((n_parents == 1) | (itself == root), "every node but the root needs exactly one parent")
 
-    feature_index = np.where(is_leaf, LEAF, feature).astype(np.intp)
+    feature_index = narrow(np.where(is_leaf, LEAF, feature).astype(np.intp), np.int16, np.int32)
     trees = Trees(roots, children, feature_index, np.where(is_leaf, 0.0, threshold))
     is_reached = itself == root
     for nodes in trees.splits_by_depth():

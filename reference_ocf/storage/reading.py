@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray
@@ -21,11 +20,14 @@ from reference_ocf.data.encoding import MOST_LEVELS, Covariate, Encoding
 from reference_ocf.data.labels import label_from_json
 from reference_ocf.data.sample_checks import MOST_CLASSES, read_estimation_rows
 from reference_ocf.data.tree_format import FIELDS, checked_trees
+from reference_ocf.engine import memory
 from reference_ocf.engine.ensemble import Sample, fill_ensemble
 from reference_ocf.engine.settings import ForestSettings, empty_leaf_rule, flag, forest_settings
+from reference_ocf.engine.work import chunks
 from reference_ocf.routing import Trees
 from reference_ocf.storage.writing import FORMAT, HEADER, MOST_HEADER_BYTES, VERSION, SavedModel
 
+_NODES_AT_ONCE = 100_000  # checking a node takes several times the memory of holding it
 _N_LEVELS = {"number": (0, 0), "ordered": (1, math.inf), "unordered": (1, MOST_LEVELS)}
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
@@ -34,7 +36,7 @@ _DAMAGE = (
 )
 
 
-def load(path: str | os.PathLike[str]) -> SavedModel:
+def load(path: str | os.PathLike[str], check_memory: bool = True) -> SavedModel:
     """Read a file, or say why it cannot be read."""
     foreign = f"{path} is not a model saved by reference_ocf. Choose a file that save() wrote."
     with Path(path).open("rb") as file:
@@ -47,7 +49,7 @@ def load(path: str | os.PathLike[str]) -> SavedModel:
                     header = json.loads(read_bytes(archive, HEADER, MOST_HEADER_BYTES))
                 is_ours = isinstance(header, dict) and header.get("format") == FORMAT
                 if is_ours and header["version"] <= VERSION:
-                    return _read(header, archive)
+                    return _read(header, archive, check_memory)
         except _DAMAGE as error:
             raise ValueError(
                 f"{path} is cut off or damaged ({str(error).rstrip('.')}). "
@@ -66,13 +68,15 @@ def _require(is_fine: Any, fault: str) -> None:
         raise ValueError(fault)
 
 
-def _read(header: dict[str, Any], archive: zipfile.ZipFile) -> SavedModel:
+def _read(header: dict[str, Any], archive: zipfile.ZipFile, check_memory: bool) -> SavedModel:
     _require(header["version"] == VERSION, "its version is unknown")
     encoding, classes = _encoding(header), _classes(header)
     n_columns = len(encoding.column_names)
     settings = _settings(header["settings"], n_columns)
     parameters = {name: label_from_json(value) for name, value in header["parameters"].items()}
-    _check_sizes(archive, n_columns, len(classes), settings)
+    shapes = _checked_shapes(archive, n_columns, len(classes), settings)
+    if check_memory:
+        _check_memory(shapes, len(classes), settings, str(archive.filename))
 
     X, y = read_array(archive, "X", np.float64), read_array(archive, "y", np.int64)
     _check_covariates(X, encoding)
@@ -129,10 +133,10 @@ def _settings(entry: dict[str, Any] | None, n_columns: int) -> ForestSettings | 
     return forest_settings({**entry, **entry["tree"], "random_state": entry["seed"]}, n_columns)
 
 
-def _check_sizes(
+def _checked_shapes(
     archive: zipfile.ZipFile, n_columns: int, n_classes: int, settings: ForestSettings | None
-) -> None:
-    """Do the arrays' shapes fit each other, and the memory? No array is read for this."""
+) -> dict[str, tuple[int, ...]]:
+    """The arrays' shapes, if they fit each other. No array is unpacked for this."""
     n, n_honest = array_shape(archive, "y")[0], array_shape(archive, "estimation_rows")[0]
     n_trees = settings.n_estimators if settings else array_shape(archive, "class_0/sizes")[0]
     wanted = {"y": (n,), "X": (n, n_columns), "estimation_rows": (min(n_honest, n),)}
@@ -143,12 +147,22 @@ def _check_sizes(
     for name, shape in wanted.items():
         found = array_shape(archive, name)
         _require(found == shape, f"{name} has the shape {found}, where the rest needs {shape}")
+    return wanted
 
-    needed = 8 * sum(map(math.prod, wanted.values()))
-    if needed > (free := psutil.virtual_memory().available):
+
+def _check_memory(
+    shapes: dict[str, tuple[int, ...]], n_classes: int, settings: ForestSettings | None, file: str
+) -> None:
+    (n_rows,), (n_trees,) = shapes["estimation_rows"], shapes["class_0/sizes"]
+    per_tree = settings.subsample_size(n_rows) if settings and not settings.honesty else n_rows
+    # A node takes 22 bytes or more, and a row's place in a leaf 2.
+    forests = [22 * shapes[f"class_{m}/left"][0] + 2 * n_trees * per_tree for m in range(n_classes)]
+    needed = memory.peak_bytes(1, forests, 8 * (math.prod(shapes["X"]) + shapes["y"][0] + n_rows))
+    if needed > (available := memory.available_bytes()):
         raise MemoryError(
-            f"The model in {archive.filename} needs at least {needed / 1e9:.1f} GB of memory, and "
-            f"{free / 1e9:.1f} GB is free. Close other programs, or load it on a larger machine."
+            f"The model in {file} needs about {needed / 1e9:,.2f} GB of memory, and "
+            f"{available / 1e9:,.2f} GB is available. Close other programs, or use a larger "
+            "machine. To try all the same, pass check_memory=False."
         )
 
 
@@ -167,5 +181,13 @@ def _trees(archive: zipfile.ZipFile, place: str, n_columns: int) -> Trees:
     (n_nodes,) = array_shape(archive, f"{place}/left")
     is_fine = 1 <= sizes.min() <= sizes.max() <= n_nodes == sizes.sum()
     _require(is_fine, f"{place}/sizes do not add up to its {n_nodes} nodes")
-    fields = (read_array(archive, f"{place}/{field}", np.float64) for field in FIELDS)
-    return checked_trees(sizes, *fields, n_columns=n_columns, place=place)
+    fields = [read_array(archive, f"{place}/{field}") for field in FIELDS]
+    edges, parts = np.append(0, np.cumsum(sizes)), []
+    for run in chunks(len(sizes), int(sizes.max()), _NODES_AT_ONCE):
+        lists = (field[edges[run.start] : edges[run.stop]].astype(float) for field in fields)
+        parts.append(
+            checked_trees(
+                sizes[run], *lists, n_columns=n_columns, place=place, first_tree=run.start
+            )
+        )
+    return Trees.join(parts)

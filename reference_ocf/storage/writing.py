@@ -3,6 +3,7 @@
 import json
 import os
 import zipfile
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,7 @@ def save(model: SavedModel, path: str | os.PathLike[str]) -> None:
     ):
         with archive.open(HEADER, "w") as member:
             member.write(header.encode())
-        for name, array in _arrays(model.ensemble).items():
+        for name, array in _arrays(model.ensemble):
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
@@ -74,19 +75,17 @@ def _header(model: SavedModel) -> dict[str, Any]:
     }
 
 
-def _arrays(ensemble: Ensemble) -> dict[str, NDArray[Any]]:
-    sample = ensemble.sample
-    arrays: dict[str, NDArray[Any]] = {
-        "X": sample.X,
-        "y": sample.y.astype(np.int64),
-        "estimation_rows": sample.estimation_rows.astype(np.int64),
-    }
+def _arrays(ensemble: Ensemble) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Each array with its name, one at a time, so that saving takes little memory."""
+    yield "X", ensemble.sample.X
+    yield "y", ensemble.sample.y.astype(np.int64)
+    yield "estimation_rows", ensemble.sample.estimation_rows.astype(np.int64)
     for m, forest in enumerate(ensemble.forests):
         trees = forest.trees
         sizes = np.diff(trees.roots, append=trees.n_nodes)
         within_tree = trees.children.T - np.repeat(trees.roots, sizes)
         left, right = np.where(trees.feature == LEAF, LEAF, within_tree)
         whole = {"sizes": sizes, "left": left, "right": right, "feature": trees.feature}
-        arrays |= {f"class_{m}/{name}": array.astype(np.int32) for name, array in whole.items()}
-        arrays[f"class_{m}/threshold"] = trees.threshold
-    return arrays
+        for name, array in whole.items():
+            yield f"class_{m}/{name}", array.astype(np.int32)
+        yield f"class_{m}/threshold", trees.threshold

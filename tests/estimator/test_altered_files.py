@@ -6,7 +6,6 @@ import tracemalloc
 import zipfile
 from collections import Counter
 from copy import deepcopy
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -130,8 +129,19 @@ def test_a_method_of_compression_without_a_bound_is_refused(parts, path):
 
 def test_a_model_too_large_for_the_memory_is_not_called_damaged(parts, path, monkeypatch):
     parts()
-    monkeypatch.setattr(reading.psutil, "virtual_memory", lambda: SimpleNamespace(available=9999))
+    monkeypatch.setattr(reading.memory, "available_bytes", lambda: 9999)
     assert "larger machine" in refusal(path, MemoryError)
+    assert reading.load(path, check_memory=False).ensemble.n_trees == 3
+
+
+def test_trees_checked_a_few_at_a_time_keep_their_numbers(parts, path, monkeypatch):
+    members = parts()
+    whole = OrderedCorrelationForest.load(path).to_trees()
+    monkeypatch.setattr(reading, "_NODES_AT_ONCE", 1)
+    assert OrderedCorrelationForest.load(path).to_trees() == whole
+    members["class_0/left"][-1] = 0
+    pack(members, path)
+    assert "class_0[2], node" in refusal(path)
 
 
 def test_names_too_long_to_load_are_not_saved(table, path, monkeypatch):
