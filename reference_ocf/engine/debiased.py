@@ -19,6 +19,10 @@ from reference_ocf.extensions import debiasing
 from reference_ocf.extensions.terms import Columns
 
 FEW = 25  # effective rows or clusters
+FEW_POINTS = (
+    f"This is a mean over fewer than {FEW} rows of equal weight. The correction is made for means "
+    "over many, so the interval may be far too narrow."
+)
 
 
 def debiased_effects(
@@ -63,11 +67,13 @@ def debiased_effects(
                 effects[:, c] * unit, shares, gamma, residuals, *clusters
             )
             estimate[c], std_error[c] = total / unit, np.sqrt(variance) / unit
-            if debiasing.effective_rows(gamma, design.clusters) < FEW:
+            if debiasing.effective_rows(shares) < FEW:
+                cautions[c] = FEW_POINTS
+            elif debiasing.effective_rows(gamma, design.clusters) < FEW:
                 cautions[c] = _too_few("clusters" if design.n_clusters else "rows")
 
-    for caution in filter(None, dict.fromkeys(cautions[np.isnan(estimate[:, 0])])):
-        warn(caution)
+    if lost := [*filter(None, dict.fromkeys(cautions[np.isnan(estimate[:, 0])]))]:
+        warn(lost[0] + f" The table names {len(lost) - 1} more such case(s)." * (len(lost) > 1))
     if not ensemble.sample.is_honest:
         cautions = joined(cautions, np.array(ADAPTIVE, object))
     return estimate[None], std_error[None], cautions[None]

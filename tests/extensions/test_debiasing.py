@@ -177,6 +177,7 @@ def test_an_effect_that_rests_on_few_rows_or_clusters_says_so(model):
     table = debiased(fitted(X.assign(rare=np.arange(600) < 8), y)).table
     assert set(table.dropna(subset="caution")["term"]) == {"rare"}
     assert "fewer than 25 rows" in table["caution"].dropna().iloc[0]
+    assert debiased(model, X.head(3)).table["caution"].str.contains("a mean over fewer").all()
     cautions = debiased(model, groups=np.arange(600) % 10).table["caution"]
     assert cautions.str.contains("fewer than 25 clusters").all()
 
