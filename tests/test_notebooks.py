@@ -14,6 +14,8 @@ NUMBERED = [
     *(f"Definition {i + 1}" for i in range(4)),
 ]
 SOLUTION = re.compile(r"<details><summary>Solution</summary>\n\n(.*?)\n\n</details>", re.DOTALL)
+PYTHON = re.compile(r"```python\n(.*?)```", re.DOTALL)
+WIDEST_LINE = 80  # more would scroll sideways in the manual
 
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -23,26 +25,31 @@ def read(path):
 
 
 def sections(path):
-    """For each heading, the prose and the code that follow it, up to the next one."""
+    """For each heading, the prose and the code cells that follow it, up to the next one."""
     found, current = {}, None
     for cell in read(path)["cells"]:
         source = "".join(cell["source"])
         if cell["cell_type"] == "code":
-            current["code"] += source + "\n"
+            current["cells"].append(source)
             continue
         for piece in re.split(r"^(?=#{2,3} )", source, flags=re.MULTILINE):
             if heading := re.match(r"#+ (.*)", piece):
-                current = found.setdefault(heading[1], {"prose": "", "code": ""})
+                current = found.setdefault(heading[1], {"prose": "", "cells": []})
             current["prose"] += piece + "\n\n"
     return found
 
 
-def asserts(code):
-    return any(
-        isinstance(node, ast.Assert)
-        or (isinstance(node, ast.Call) and ast.unparse(node.func) == "assert_allclose")
-        for node in ast.walk(ast.parse(code))
-    )
+def shows_and_checks(cells):
+    """What the code does for its reader, in order: "show" for output, "check" for an assertion."""
+    for cell in cells:
+        tree = ast.parse(cell)
+        statements = [node for node in ast.walk(tree) if isinstance(node, ast.Assert | ast.Expr)]
+        for node in sorted(statements, key=lambda node: node.lineno):
+            code = ast.unparse(node)
+            if code.startswith("assert"):
+                yield "check"
+            elif code.startswith(("print(", "show(", "plt.show(")) or node is tree.body[-1]:
+                yield "show"
 
 
 @every_notebook
@@ -57,7 +64,7 @@ def test_no_output_is_committed(path):
 @every_notebook
 def test_a_notebook_opens_with_a_title_and_a_question_and_draws_a_picture(path):
     assert re.match(r"# .+\n\n\*\*.+\?\*\*\n", "".join(read(path)["cells"][0]["source"]))
-    assert any("plt.show()" in section["code"] for section in sections(path).values())
+    assert any("plt.show()" in cell for part in sections(path).values() for cell in part["cells"])
 
 
 @every_notebook
@@ -68,7 +75,7 @@ def test_a_notebook_ends_with_exercises_whose_folded_solutions_check_themselves(
     assert len(exercises) >= 3
     for exercise in exercises:
         (solution,) = SOLUTION.findall(exercise)
-        assert asserts("\n".join(re.findall(r"```python\n(.*?)```", solution, re.DOTALL)))
+        assert "check" in shows_and_checks(PYTHON.findall(solution))
 
 
 @pytest.mark.parametrize("name", NUMBERED)
@@ -81,7 +88,21 @@ def test_each_equation_and_definition_is_stated_once_and_asserted(name):
     ]
     statement = r"\n\n\$\$\n.+\n\$\$\n\n" if name.startswith("Equation") else r"\n\n> \w"
     assert re.search(statement, section["prose"])
-    assert asserts(section["code"])
+    assert "check" in shows_and_checks(section["cells"])
+
+
+@every_notebook
+def test_each_section_shows_a_result_before_it_checks_one(path):
+    for heading, section in sections(path).items():
+        assert next(shows_and_checks(section["cells"]), None) != "check", heading
+
+
+@every_notebook
+def test_code_is_narrow_enough_for_the_page(path):
+    for section in sections(path).values():
+        for code in section["cells"] + PYTHON.findall(section["prose"]):
+            too_wide = [line for line in code.splitlines() if len(line) > WIDEST_LINE]
+            assert not too_wide, "Name a part of the line, or end its arguments with a comma."
 
 
 @every_notebook
