@@ -24,7 +24,7 @@ def honest_split(n: int, honesty_fraction: float, seed: int) -> tuple[IntArray, 
     """
     key = randomness.draw(seed, randomness.HONEST_SPLIT)
     training = randomness.choose(key, n, randomness.share_of(n, honesty_fraction))
-    return training, np.setdiff1d(np.arange(n), training)
+    return training, np.delete(np.arange(n), training)
 
 
 def honest_forest(

@@ -42,10 +42,10 @@ class Ranked:
     @classmethod
     def of(cls, X: FloatArray) -> "Ranked":
         """Rank each column of `X`. Equal values share a rank."""
-        values = np.sort(X.T)
-        return cls(
-            values, np.array([np.searchsorted(*pair) for pair in zip(values, X.T, strict=True)])
-        )
+        values, ranks = np.sort(X.T), np.empty(X.T.shape, np.intp)
+        for j, column in enumerate(values):
+            ranks[j, np.argsort(X[:, j])] = np.searchsorted(column, column)
+        return cls(values, ranks)
 
 
 @dataclass(frozen=True)

@@ -222,7 +222,7 @@ def head_start(trees: Trees, roots: IntArray, columns: FloatArray) -> IntArray:
     asked, ends = np.concatenate(levels[:-1]), levels[-1].T.astype(np.intp, order="C")
     feature, threshold = trees.feature[asked], trees.threshold[asked]
     above = np.zeros((*asked.shape, -(-n_points // 8)), np.uint8)
-    for j in np.setdiff1d(feature, LEAF):
+    for j in np.flatnonzero(np.bincount(feature[feature != LEAF])):
         above[feature == j] = points_above(columns[j], threshold[feature == j])
 
     there = np.full_like(above[:1], 0b11111111)  # the points in each node of this depth

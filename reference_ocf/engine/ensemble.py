@@ -60,7 +60,7 @@ class Sample:
     def training_rows(self) -> IntArray:
         """The rows that may place splits: S_tr, or all rows for an adaptive model."""
         every_row = np.arange(len(self.y))
-        return np.setdiff1d(every_row, self.estimation_rows) if self.is_honest else every_row
+        return np.delete(every_row, self.estimation_rows) if self.is_honest else every_row
 
     def draw(self, m: int, batch: slice) -> tuple[KeyArray, IntArray]:
         """Some trees' keys, and their subsamples as positions in `training_rows`."""

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import psutil
 
+ASKING_BYTES = 250_000_000  # working memory for predictions and effects
+
 # For versions 2 and 1 of Linux's control groups: the folder, the files with the limit and the
 # use, and the entry of memory.stat for cached files, which the system drops when it needs room.
 CGROUP_FILES = {
@@ -65,11 +67,12 @@ def peak_bytes(n_trees: int, tree_bytes: Sequence[float], working_bytes: int) ->
 def refuse_unless_it_fits(
     n_trees: int, tree_bytes: Sequence[float], working_bytes: int, available: int
 ) -> None:
-    """Raise a ValueError that names a number of trees which would fit, with a fifth to spare."""
+    """Raise a ValueError that names a number of trees which would fit, with room to use them."""
     needed = peak_bytes(n_trees, tree_bytes, working_bytes)
     if needed <= available:
         return
-    fewer = int((0.8 * available - working_bytes) / peak_bytes(1, tree_bytes, 0))
+    room = 0.85 * available - working_bytes
+    fewer = int(max(room - ASKING_BYTES, room / 2) / peak_bytes(1, tree_bytes, 0))
     fewer -= fewer % 10 ** max(0, len(str(fewer)) - 2)  # two digits are all that we know
     mend = f"n_estimators={fewer} would fit"
     if fewer < 1:

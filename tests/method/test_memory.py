@@ -32,7 +32,7 @@ def test_the_number_of_trees_that_is_named_fits_and_is_not_far_too_low(monkeypat
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    assert 4_000_000 < peak < 10_000_000
+    assert 2_500_000 < peak < 10_000_000
 
 
 def test_small_trees_are_measured_and_not_taken_for_large_ones(monkeypatch):
