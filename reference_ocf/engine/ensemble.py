@@ -1,6 +1,6 @@
 """One forest for each class: growing them batch by batch, or filling trees that exist."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -154,7 +154,7 @@ def _grow_batch(sample: Sample, ranked: Ranked, m: int, batch: slice) -> Forest:
     return sample.fill(trees, m, subsamples)
 
 
-def fill_ensemble(sample: Sample, trees_by_class: Sequence[Trees]) -> Ensemble:
+def fill_ensemble(sample: Sample, trees_by_class: Iterable[Trees]) -> Ensemble:
     """Fill trees that were saved, or grown elsewhere."""
     keep_memory_at_hand()
     forests = []
