@@ -27,10 +27,11 @@ def documented() -> set[str]:
 
 
 def homes(package: griffe.Module, name: str) -> set[str]:
-    """A name, and where it and all that it exports are defined."""
+    """A name and where it is defined. A package stands for the names in its `__all__`."""
     found = package[name.partition(".")[2]]
-    exported = [found[member] for member in found.exports or []] if found.is_module else []
-    return {name} | {one.canonical_path for one in [found, *exported]}
+    if found.is_module and found.exports:
+        return {home for member in found.exports for home in homes(package, f"{name}.{member}")}
+    return {name, found.canonical_path}
 
 
 def main() -> int:

@@ -75,6 +75,8 @@ class OrderedCorrelationForest(MostProbable):
         The seed. A whole number gives the same forest on every machine.
     verbose
         Above 0, show progress bars.
+    check_memory
+        Refuse a fit that would need more memory than is available, before it starts.
 
     Attributes
     ----------
@@ -118,6 +120,7 @@ class OrderedCorrelationForest(MostProbable):
         n_jobs: int | None = None,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
         verbose: int = 0,
+        check_memory: bool = True,
     ) -> None:
         self.n_estimators = n_estimators
         self.criterion = criterion
@@ -135,6 +138,7 @@ class OrderedCorrelationForest(MostProbable):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.check_memory = check_memory
 
     @without_design
     def fit(self, X: Any, y: Any) -> Self:
@@ -157,9 +161,9 @@ class OrderedCorrelationForest(MostProbable):
         sample = Sample.split(matrix, codes, chosen, settings.empty_leaf_rule(self.empty_leaf))
         blind_spots.warn_of_gaps(sample, classes)
         blind_spots.warn_of_rare_values(sample, encoding)
-        return self._adopt(
-            encoding, classes, grow_ensemble(sample, len(classes), n_jobs, self.verbose)
-        )
+        check_memory = settings.flag("check_memory", self.check_memory)
+        ensemble = grow_ensemble(sample, len(classes), n_jobs, self.verbose, check_memory)
+        return self._adopt(encoding, classes, ensemble)
 
     def predict_proba(self, X: Any, normalize: bool = True) -> FloatArray:
         """Class probabilities (3.8), as (n_rows, n_classes), in the order of `classes_`.
@@ -381,14 +385,18 @@ class OrderedCorrelationForest(MostProbable):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to a file, atomically. The file holds the training data."""
         ensemble, parameters = self._fitted(), self.get_params()
+        del parameters["check_memory"]  # it is about this machine, and not part of the format
         if isinstance(self.random_state, np.random.Generator | np.random.RandomState):
             parameters["random_state"] = self.seed_
         storage.save(storage.SavedModel(parameters, self.encoding_, self.classes_, ensemble), path)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a model that `save` wrote. It runs no code from the file."""
-        saved = storage.load(path)
+    def load(cls, path: str | os.PathLike[str], check_memory: bool = True) -> Self:
+        """Read a model that `save` wrote. It runs no code from the file.
+
+        With `check_memory`, a model that will not fit in memory is refused before it is read.
+        """
+        saved = storage.load(path, settings.flag("check_memory", check_memory))
         return (
             cls()
             .set_params(**saved.parameters)

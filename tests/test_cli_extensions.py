@@ -65,6 +65,7 @@ def test_a_rare_level_is_noted_and_its_caution_reaches_every_output(table, tmp_p
         ("--summary debiased_mean --cluster rare", "only 2 cluster"),
         ("--bandwidth 0", "--bandwidth must be"),
         ("--alpha 0.7", "alpha must be a number in [0, 0.5]"),
+        ("--trees 1000000000", "To try all the same, add --unchecked-memory"),
         ("--criterion gini", "criterion must be one of"),
     ],
 )

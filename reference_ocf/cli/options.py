@@ -19,7 +19,7 @@ def whole_number(least: int, most: int = 2**31) -> Callable[[str], int]:
 
 
 def add_forest_options(parser: argparse.ArgumentParser) -> None:
-    """Add --trees, --seed, --jobs and --quiet."""
+    """Add --trees, --seed, --jobs, --unchecked-memory and --quiet."""
     group = parser.add_argument_group("the forest")
     group.add_argument(
         "--trees",
@@ -40,6 +40,11 @@ def add_forest_options(parser: argparse.ArgumentParser) -> None:
         type=whole_number(1, 1024),
         metavar="N",
         help="cores to use; it changes no result (default: 1)",
+    )
+    group.add_argument(
+        "--unchecked-memory",
+        action="store_true",
+        help="start a fit even if it seems to need more memory than is available",
     )
     group.add_argument("--quiet", action="store_true", help="show no progress bars")
 
@@ -88,5 +93,6 @@ def forest_for(arguments: argparse.Namespace) -> OrderedCorrelationForest:
         random_state=arguments.seed,
         n_jobs=arguments.jobs,
         verbose=int(not arguments.quiet),
+        check_memory=not arguments.unchecked_memory,
         **{name: value for name, value in vars(arguments).items() if name in SETTINGS},
     )

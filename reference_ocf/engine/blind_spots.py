@@ -81,8 +81,8 @@ def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
     warn(
         f"Too rare for alpha={alpha:g}: {named}. Each side of a split needs that share of its "
         "node's rows, so trees seldom split these off, and the paper's effects of them come out "
-        "near 0. Use debiased effects (summary='debiased_mean'), or a lower alpha, such as "
-        f"alpha={half:.1g}."
+        "near 0. Use debiased effects (summary='debiased_mean'), or criterion='weighted' with a "
+        f"lower alpha, such as alpha={half:.1g}."
     )
 
 

@@ -41,7 +41,8 @@ class Contrast:
 
     def label(self, points: FloatArray) -> str:
         """What is compared, in one label for all points."""
-        labels = set(self.labels(points))
+        _, distinct = np.unique(points[:, self.covariate.columns], axis=0, return_index=True)
+        labels = set(self.labels(points[distinct]))
         return labels.pop() if len(labels) == 1 else "one step up"
 
     def _name(self, numbers: FloatArray) -> str:
