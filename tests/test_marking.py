@@ -51,9 +51,10 @@ CLASS = {
         {
             "one slip/tree.py": changed(TREE, ("values[1:]) / 2", "values[1:]) / 3")),
             "one slip/test_tree.py": "def test_thresholds_is_well(): pass",
+            "one slip/old/tree.py": TREE,
         },
         ["thresholds"],
-        "",
+        "several files",
     ),
     "by heart": (
         {"by heart.py": changed(TREE, inserted(IN_THRESHOLDS, BY_HEART))},

@@ -53,10 +53,10 @@ def complaints(assignment: Assignment, equivalent: set[str]) -> list[str]:
             if not all(map(passes, checks_of(function, checks))):
                 found.append(f"fails its own checks: {function}")
             for source, line in mutants(definition).items():
-                n_mutants += 1
                 if not passes(partial(install, function, source, module, checks)):
-                    n_mutants -= 1  # it is not valid Python
-                elif all(map(passes, checks_of(function, checks))):
+                    continue  # it is not valid Python
+                n_mutants += 1
+                if all(map(passes, checks_of(function, checks))):
                     n_survivors += 1
                     survivors.add(name := f"{function}: {line}")
                     fresh = partial(check_on_fresh_inputs, function, checks, solution)
