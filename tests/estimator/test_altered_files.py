@@ -131,7 +131,7 @@ def test_a_model_too_large_for_the_memory_is_not_called_damaged(parts, path, mon
     parts()
     monkeypatch.setattr(reading.memory, "available_bytes", lambda: 9999)
     assert "larger machine" in refusal(path, MemoryError)
-    assert reading.load(path, check_memory=False).ensemble.n_trees == 3
+    assert OrderedCorrelationForest.load(path, check_memory=False).n_estimators == 3
 
 
 def test_trees_checked_a_few_at_a_time_keep_their_numbers(parts, path, monkeypatch):
