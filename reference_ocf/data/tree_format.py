@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, narrow
 from reference_ocf.routing import Trees
 from reference_ocf.tree import LEAF, Tree
 
@@ -79,7 +79,7 @@ def checked_trees(
     n_parents = np.bincount(children[~is_leaf].ravel(), minlength=len(root))
     require((n_parents == 1) | (itself == root), "every node but the root needs exactly one parent")
 
-    feature_index = np.where(is_leaf, LEAF, feature).astype(np.intp)
+    feature_index = narrow(np.where(is_leaf, LEAF, feature).astype(np.intp), np.int16, np.int32)
     trees = Trees(roots, children, feature_index, np.where(is_leaf, 0.0, threshold))
     is_reached = itself == root
     for nodes in trees.splits_by_depth():

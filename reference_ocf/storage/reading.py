@@ -86,7 +86,7 @@ def _read(header: dict[str, Any], archive: zipfile.ZipFile, check_memory: bool) 
     if settings is not None:
         drawn = Sample.split(X, y, settings, sample.empty_leaf).estimation_rows
         _require(np.array_equal(rows, drawn), "estimation_rows are not those that its seed gives")
-    trees = (_trees(archive, f"class_{m}", n_columns) for m in range(len(classes)))
+    trees = [_trees(archive, f"class_{m}", n_columns) for m in range(len(classes))]
     return SavedModel(parameters, encoding, classes, fill_ensemble(sample, trees))
 
 
