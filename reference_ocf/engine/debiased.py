@@ -36,8 +36,7 @@ def debiased_effects(
 ) -> tuple[FloatArray, FloatArray, Texts]:
     """Estimates and standard errors as (1, n_contrasts, n_classes), and each contrast's caution."""
     X, y = ensemble.sample.X, ensemble.sample.y
-    shares = design.point_shares(X, points)
-    row_weights = np.ones(len(X)) if design.weights is None else design.weights
+    shares, row_weights = design.shares_and_row_weights(X, points)
     clusters = design.clusters, design.clusters if points is X else None
 
     p = out_of_sample_probabilities(ensemble, verbose, n_jobs)

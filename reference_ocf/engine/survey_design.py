@@ -13,6 +13,7 @@ from reference_ocf.data.checks import check_values, first_row, holds_numbers, pl
 from reference_ocf.data.frames import to_pandas
 
 FEWEST_CLUSTERS = 5
+OUTSIDE_SUBGROUP = 0.1  # not 0, since a step may lead out of the subgroup
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -27,7 +28,7 @@ class SurveyDesign:
 
     @classmethod
     def read(cls, sample_weight: Any, groups: Any, n_rows: int) -> "SurveyDesign":
-        """Check the user's two arguments. The weights above 0 are scaled to a mean of one."""
+        """Check the user's two arguments."""
         weights = None if sample_weight is None else _weights(sample_weight, n_rows)
         clusters = None if groups is None else pd.factorize(_column(groups, "groups", n_rows))[0]
         design = cls(weights, clusters)
@@ -53,19 +54,27 @@ class SurveyDesign:
         clustered = f"The standard errors allow for {self.n_clusters:,} clusters."
         return weighted + (clustered,) * (self.clusters is not None)
 
-    def point_shares(self, X: FloatArray, points: FloatArray) -> FloatArray:
-        """Each point's share in a mean. It has the weight of the rows of `X` that equal it."""
-        weights = np.ones(len(points)) if self.weights is None else self.weights
-        if self.weights is not None and points is not X:
+    def shares_and_row_weights(
+        self, X: FloatArray, points: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Each point's share in the mean, and each row's weight in the correction.
+
+        A point has the weight of the rows of `X` that equal it. If the points are a subgroup, the
+        other rows count for little: it is the forest's errors in the subgroup that must go.
+        """
+        of_points = of_rows = np.ones(len(X)) if self.weights is None else self.weights
+        if points is not X:
             _, kind = np.unique(np.vstack([X, points]), axis=0, return_inverse=True)
-            of_kind = pd.Series(self.weights).groupby(kind[: len(X)]).mean()
-            weights = np.asarray(of_kind.reindex(kind[len(X) :]), float)  # NaN for a new row
-        if not weights.sum() > 0:
+            row_kind, point_kind = np.split(kind.ravel(), [len(X)])
+            of_kind = pd.Series(of_rows).groupby(row_kind).mean().reindex(point_kind)  # NaN if new
+            of_points = np.ones(len(points)) if self.weights is None else np.asarray(of_kind, float)
+            of_rows = of_rows * np.where(np.isin(row_kind, point_kind), 1, OUTSIDE_SUBGROUP)
+        if not of_points.sum() > 0:
             raise ValueError(
                 "With sample_weight, every row of X must be one of the rows given to fit, and "
                 "some must have a weight above 0. Select X from those rows."
             )
-        return np.asarray(weights / weights.sum())
+        return of_points / of_points.sum(), of_rows / of_rows[of_rows > 0].mean()
 
 
 class MisplacedDesignError(ValueError, TypeError):
@@ -112,8 +121,7 @@ def _weights(values: Any, n_rows: int) -> FloatArray:
         )
     if (n_used := np.count_nonzero(weights)) < 2:
         raise ValueError(f"sample_weight is above 0 in {n_used} row(s). Give more rows a weight.")
-    weights = weights / weights.max()
-    return np.asarray(weights * n_used / weights.sum())
+    return np.asarray(weights / weights.max())
 
 
 def _column(values: Any, name: str, n_rows: int) -> "pd.Series[Any]":

@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from reference_ocf import CalibratedForest
+from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.extensions import debiasing
 from reference_ocf.extensions.terms import Columns
 from reference_ocf.marginal_effects import Step, continuous_step, discrete_step
@@ -159,6 +160,14 @@ def test_weights_pick_the_population_and_follow_the_rows_of_a_subgroup():
     assert "sampling weights" in str(effects)
     with pytest.raises(ValueError, match="one of the rows given to fit"):
         debiased(model, X.assign(x=X.x + 1), sample_weight=weights)
+
+
+def test_a_subgroup_leans_on_its_own_rows():
+    X = np.array([[0.0], [1.0], [1.0], [2.0]])
+    design = SurveyDesign.read([10, 1, 3, 1], None, 4)
+    shares, row_weights = design.shares_and_row_weights(X, X[[3, 1, 2]])
+    np.testing.assert_allclose(shares, [0.2, 0.4, 0.4])
+    np.testing.assert_allclose(row_weights, np.array([1, 1, 3, 1]) / 1.5)
 
 
 def test_clusters_of_copies_widen_the_errors():
