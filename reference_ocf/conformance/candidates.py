@@ -16,10 +16,11 @@ from dataclasses import dataclass
 from typing import IO, Any, NoReturn
 
 from reference_ocf.conformance.case import Json
-from reference_ocf.conformance.compare import shown
+from reference_ocf.conformance.differences import shown
 
+ON_WINDOWS = sys.platform == "win32"
 BATCH = 50  # requests in one run of a program
-MOST_BYTES = 32_000_000  # of output in one run; the right answers take under 1% of that
+MOST_BYTES = 32_000_000  # of output in one run; or ten times the requests, if that is more
 TAIL_BYTES = 20_000  # of standard error, to look at after a failure
 
 
@@ -35,15 +36,10 @@ class Program:
     """A program that reads requests on its standard input. No shell is involved."""
 
     def __init__(self, command: str | Sequence[str], timeout: float) -> None:
-        try:
-            words = shlex.split(command) if isinstance(command, str) else list(command)
-        except ValueError as error:
-            raise ValueError(f"Cannot read the command {command!r}: {error}.") from None
-        if not words:
+        self.command, self.timeout = _as_arguments(command), timeout
+        if not self.command:
             raise ValueError('The command is empty. Give one such as "./my_program".')
-        # Windows splits a command line itself, and keeps its backslashes.
-        self.command = command if isinstance(command, str) and os.name == "nt" else words
-        self.name, self.timeout = words[0], timeout
+        self.name = self.command if isinstance(self.command, str) else self.command[0]
 
     def answers(self, requests: Sequence[Json]) -> Iterator[Any]:
         """An answer to each request, or `NoAnswer`.
@@ -79,7 +75,7 @@ class Program:
             stdin.seek(0)
             process = self._start(stdin, stdout, stderr)
             try:
-                trouble = self._watch(process, stdout, stderr)
+                trouble = self._watch(process, max(MOST_BYTES, 10 * _size(stdin)), stdout, stderr)
             finally:
                 _kill_with_children(process)
             if trouble:
@@ -96,16 +92,18 @@ class Program:
         except OSError as error:
             raise ValueError(
                 f"Cannot start {self.name!r}: {error.strerror}. Give an executable file by its "
-                "path, as in ./my_program, and put a path that has spaces in inner quotes."
+                "path, as in ./my_program, and put a path that has spaces in inner double quotes."
             ) from None
 
-    def _watch(self, process: "subprocess.Popen[bytes]", *outputs: IO[bytes]) -> NoAnswer | None:
+    def _watch(
+        self, process: "subprocess.Popen[bytes]", most_bytes: int, *outputs: IO[bytes]
+    ) -> NoAnswer | None:
         deadline = time.monotonic() + self.timeout
         while True:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.02)
-            if sum(map(_size, outputs)) > MOST_BYTES:
-                return NoAnswer(f"over {MOST_BYTES // 10**6} MB of output")
+            if sum(map(_size, outputs)) > most_bytes:
+                return NoAnswer(f"over {most_bytes // 10**6} MB of output")
             if (status := process.returncode) is not None:
                 return NoAnswer(f"a crash: {_ending(status)}") if status else None
             if time.monotonic() > deadline:
@@ -160,6 +158,16 @@ def _time_limit(seconds: float) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, *timer)
         signal.signal(signal.SIGALRM, handler)
+
+
+def _as_arguments(command: str | Sequence[str]) -> str | list[str]:
+    """What to hand to the system. Windows takes the line whole and splits it by its own rules."""
+    if not isinstance(command, str):
+        return list(command)
+    try:
+        return command.strip() if ON_WINDOWS else shlex.split(command)
+    except ValueError as error:
+        raise ValueError(f"Cannot read the command {command!r}: {error}.") from None
 
 
 def _kill_with_children(process: "subprocess.Popen[bytes]") -> None:

@@ -29,13 +29,17 @@ STAGES = (
 
 @dataclass(frozen=True)
 class Case:
-    """One question to an implementation. The specification gives each stage's fields."""
+    """One question to an implementation. The specification gives each stage's fields.
+
+    A large case says in `stresses` what it is about. It gets more time than the others.
+    """
 
     stage: str
     name: str
     input: Json
     expected: Json
     tolerance: float = TOLERANCE
+    stresses: str = ""
 
     @property
     def request(self) -> Json:
@@ -44,7 +48,8 @@ class Case:
 
     def as_text(self, **more: Any) -> str:
         """The case's file, with a line for each field."""
-        fields = self.request | {"tolerance": self.tolerance, "expected": self.expected} | more
+        fields = self.request | ({"stresses": self.stresses} if self.stresses else {})
+        fields |= {"tolerance": self.tolerance, "expected": self.expected} | more
         return _by_line(fields) + "\n"
 
     def path_in(self, folder: Place) -> Path:
@@ -58,6 +63,20 @@ def _by_line(fields: Json, indent: str = "") -> str:
         opens = name in ("input", "expected") and not indent
         lines.append(f'{indent}  "{name}": {_by_line(value, "  ") if opens else json.dumps(value)}')
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def write_new(texts: dict[Path, str]) -> list[Path]:
+    """Write the files and return their paths. If any holds other text already, write none."""
+    for path, text in texts.items():
+        if path.exists() and path.read_text("utf-8", errors="replace") != text:
+            raise FileExistsError(
+                f"{path} exists and differs from what would be written. Move it, or choose "
+                "another folder."
+            )
+    for path, text in texts.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
+    return list(texts)
 
 
 def read_json(path: Place) -> Any:
@@ -94,7 +113,7 @@ def _read_case(path: Path) -> Case:
             "expected": dict(expected),
             "tolerance": int(tolerance) | float(tolerance),
         } if stage in STAGES and expected and re.fullmatch(r"[\w-]+", name):
-            return Case(stage, name, given, expected, tolerance)
+            return Case(stage, name, given, expected, tolerance, str(found.get("stresses") or ""))
     raise ValueError(
         f"{path} is not a test case. It needs a stage, a name of letters, digits and dashes, "
         "input, expected and tolerance, as in the files of `reference-ocf conform export`."

@@ -4,8 +4,9 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from reference_ocf.conformance.case import STAGES, Case, Json, Place
+from reference_ocf.conformance.case import STAGES, Case, Json, Place, write_new
 from reference_ocf.conformance.corners import corner_cases
+from reference_ocf.conformance.large import large_cases
 from reference_ocf.conformance.scenarios import SUMMARIES, random_scenario, scenario
 from reference_ocf.conformance.stages import case_of
 
@@ -53,7 +54,7 @@ FOR_EFFECTS: dict[str, Json] = {
 
 @cache
 def fixed_cases(stage: str) -> tuple[Case, ...]:
-    """The cases of one stage that never change, the smallest first."""
+    """The small cases of one stage that never change, the smallest first."""
     recipes = FOR_EVERY_STAGE | (FOR_EFFECTS if stage in ("effects", "end_to_end") else {})
     if stage not in ("weights", "effects", "end_to_end"):
         recipes = {name: one for name, one in recipes.items() if one.get("honesty", True)}
@@ -67,24 +68,16 @@ def random_cases(stage: str, n: int, seed: int) -> list[Case]:
     return [case_of(stage, name, random_scenario(name)) for name in names]
 
 
-def export(folder: Place) -> list[Path]:
-    """Write the fixed cases and the example program into a folder, and return their paths.
+def export(folder: Place, *, quick: bool = False) -> list[Path]:
+    """Write the cases and the example program into a folder, and return their paths.
 
-    Cases go to `cases/STAGE/NAME.json`. If that would overwrite other contents, nothing is written.
+    Cases go to `cases/STAGE/NAME.json`, and `quick` leaves out the large ones. If that would
+    overwrite other contents, nothing is written.
     """
     texts = {
         case.path_in(Path(folder, "cases")): case.as_text()
         for stage in STAGES
-        for case in fixed_cases(stage)
+        for case in fixed_cases(stage) + (() if quick else large_cases(stage))
     }
     texts[Path(folder, "example.py")] = (files(__package__) / "example.py").read_text("utf-8")
-    for path, text in texts.items():
-        if path.exists() and path.read_text("utf-8", errors="replace") != text:
-            raise FileExistsError(
-                f"{path} exists and differs from what would be written. Move it, or export to "
-                "another folder."
-            )
-    for path, text in texts.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, "utf-8")
-    return list(texts)
+    return write_new(texts)

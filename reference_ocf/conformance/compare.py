@@ -1,146 +1,283 @@
-"""Where an answer differs from the right one, said so that its author can find the place."""
+"""Compare a black box with us: do its runs over several seeds have the distribution of ours?"""
 
-import json
-import math
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from textwrap import fill
 from typing import Any
 
-from reference_ocf.conformance.case import Json
-from reference_ocf.data.tree_format import FIELDS as TREE_FIELDS
-from reference_ocf.tree import LEAF
+import numpy as np
 
-DRAWS = "section 2 of the specification"
-CRITERION = "equations (3.3) to (3.6); section 3 of the specification"
-SPLIT = "equation (3.6); section 4 of the specification"
-TREE = "sections 4 and 5 of the specification: equation (3.6), and when to stop"
-PREDICTION = "equations (3.7) and (3.8); section 6 of the specification"
-WEIGHTS = "equations (3.11) and (3.12); section 7 of the specification"
-VARIANCE = "equation (3.13); section 8 of the specification"
-EFFECT = "equations (3.9) and (3.10); section 9 of the specification"
-EFFECT_VARIANCE = "equations (3.14) and (3.15); section 9 of the specification"
+from reference_ocf.arrays import FloatArray
+from reference_ocf.conformance.case import Json, Place
+from reference_ocf.conformance.differences import FIELDS, Difference, place_of, shown
+from reference_ocf.conformance.reference import SETTINGS, Steps
+from reference_ocf.conformance.report import Outcome, Report, table
+from reference_ocf.conformance.runs import (
+    IN_SAMPLE,
+    BlackBox,
+    Runs,
+    called_runs,
+    count,
+    in_sample_error,
+    joined,
+    no_runs,
+    our_runs,
+    read_runs,
+    read_setup,
+    varying_numbers,
+    wrongly_defined,
+)
+from reference_ocf.conformance.suspects import closest_changes
+from reference_ocf.conformance.two_samples import (
+    FALSE_ALARMS,
+    MEASURES,
+    PermutationTest,
+    spread_ratios,
+    t_values,
+)
+from reference_ocf.engine.settings import between, whole
+from reference_ocf.engine.work import progress
 
-# For each field of an answer: the rule that it follows, and what its indexes count.
-FIELDS: dict[str, tuple[str, tuple[str, ...]]] = {
-    **dict.fromkeys(["tree_key", "node_key", "coin"], (DRAWS, ())),
-    **dict.fromkeys(["first_draws", "training_rows", "honest_rows"], (DRAWS, ("entry",))),
-    **dict.fromkeys(["subsample", "candidates"], (DRAWS, ("entry",))),
-    **dict.fromkeys(["left_term", "right_term", "score"], (CRITERION, ())),
-    **dict.fromkeys(["feature", "threshold"], (SPLIT, ())),
-    "tree": (TREE, ()),
-    "trees": (TREE, ("class", "tree")),
-    **dict.fromkeys(["raw", "probabilities"], (PREDICTION, ("point", "class"))),
-    "weights": (WEIGHTS, ("class", "point", "estimation row")),
-    **dict.fromkeys(["std_errors", "conf_low", "conf_high"], (VARIANCE, ("point", "class"))),
-    "effects": (EFFECT, ("point", "contrast", "class")),
-    "effect_std_errors": (EFFECT_VARIANCE, ("point", "contrast", "class")),
-}
-
-Found = Iterator[tuple[str, str, str]]  # the place, what was expected, and what was there
+OUR_RUNS = 60
+ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class Difference:
-    """One thing that is not as it should be."""
+class Comparison:
+    """How the runs compare in one output.
 
-    place: str
-    expected: str
-    got: str
-    rule: str
+    Attributes
+    ----------
+    n_numbers
+        How many of its numbers are defined in our runs.
+    p_values
+        For the "means" of all numbers, the "worst mean", and the "spread" from run to run.
+    spread
+        How many times as much their runs vary as ours.
+    visible, visible_alone
+        A shift that the test would find four times in five, for a number of typical spread: if
+        all numbers were shifted, and if it alone were.
+    worst
+        The number that differs most.
+    """
+
+    name: str
+    n_numbers: int
+    p_values: dict[str, float]
+    spread: float = 1.0
+    visible: float = 0.0
+    visible_alone: float = 0.0
+    worst: Difference | None = None
+
+    @property
+    def differs(self) -> bool:
+        """Is some p-value at or below the rate of false alarms?"""
+        return min(self.p_values.values()) <= FALSE_ALARMS
 
     def __str__(self) -> str:
-        lines = {"where": self.place, "expected": self.expected, "got": self.got, "see": self.rule}
-        return "\n".join(f"  {label:<9} {text}" for label, text in lines.items())
+        if not self.differs:
+            text = f"{self.name}: the runs would probably have shown a shift of {self.visible:.2g}"
+            alone = f" in all numbers, or {self.visible_alone:.2g} in one"
+            return text + alone * (self.n_numbers > 1) + "."
+        text = f"{self.name}: the largest difference\n{self.worst}"
+        if self.p_values["spread"] <= FALSE_ALARMS:
+            text += (
+                f"\nFrom run to run, yours vary {round(self.spread, 2):g} times as much as ours."
+            )
+        return text
 
 
-def differences(expected: Json, answer: Json, tolerance: float) -> Iterator[Difference]:
-    """Every difference, field by field in the order of `expected`."""
-    for field, value in expected.items():
-        rule, axes = FIELDS.get(field, ("the specification", ()))
-        if field not in answer:
-            yield Difference(field, _describe(value), "no such field", rule)
-            continue
-        for found in _compare(value, answer[field], field, axes, tolerance):
-            yield Difference(*found, rule)
+@dataclass(frozen=True, repr=False)
+class CompareReport(Report):
+    """The result of `compare_runs`. It prints as a table, and is true if it is `ok`.
 
-
-def shown(value: Any, most: int = 120) -> str:
-    """A value as short JSON, which is safe to print.
-
-    >>> shown([1.5, None, True])
-    '[1.5, null, true]'
+    Attributes
+    ----------
+    comparisons
+        For each output: `name`, `p_values`, `differs`, `spread`, the `worst` number, and the
+        shifts that would have been `visible` in all numbers and `visible_alone` in one.
+    settings
+        Those of our runs.
+    n_theirs, n_ours
+        The numbers of runs.
+    closest
+        After a difference, the changes of one setting that come closest, each with its p-value.
     """
-    text = json.dumps(value)
-    return text if len(text) <= most else text[:most] + "..."
+
+    action = "compare"
+
+    comparisons: tuple[Comparison, ...]
+    settings: Json
+    n_theirs: int
+    n_ours: int
+    closest: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def p_value(self) -> float:
+        """Of the whole comparison. A correct program gets 0.01 or less once in 100 times."""
+        return min((p for one in self.comparisons for p in one.p_values.values()), default=1.0)
+
+    @property
+    def explanations(self) -> list[str]:
+        """The changes of one setting under which no difference is left."""
+        return [change for change, p in self.closest if p > FALSE_ALARMS]
+
+    @property
+    def ok(self) -> bool:
+        """Was something compared, and no difference found?"""
+        return bool(self.comparisons) and self.p_value > FALSE_ALARMS
+
+    @property
+    def verdict(self) -> str:
+        """The last words of the report: the result, and what would explain a difference."""
+        if not self.comparisons:
+            return "FAILED: nothing was checked."
+        odds = (
+            f"(p = {self.p_value:.2g}). A correct program fails {FALSE_ALARMS:.0%} of such tests."
+        )
+        if self.ok:
+            sees_leaks = IN_SAMPLE in (one.name for one in self.comparisons)
+            gap = (
+                "\nNot checked: a small leak of honest rows. That takes probabilities at rows of X."
+            )
+            return f"PASSED: no difference was found {odds}" + gap * (
+                self.settings["honesty"] and not sees_leaks
+            )
+        lines = [f"FAILED: the runs differ {odds}"]
+        for change, p in self.closest:
+            if p > FALSE_ALARMS:
+                lines.append(f"With {change} our runs would be like yours (p = {p:.2g}).")
+        if self.closest and not self.explanations:
+            lines.append("No change of one setting, among those tried, explains the difference.")
+        return "\n".join(lines)
+
+    def outcomes(self) -> list[Outcome]:
+        """For each output, its `group`, `name`, `status` and `message`."""
+        return [
+            Outcome("compare", one.name, "failed" if one.differs else "passed", str(one))
+            for one in self.comparisons
+        ]
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={shown(value)}" for name, value in self.settings.items())
+        heading = fill(
+            f"{self.n_theirs} runs of yours, and {self.n_ours} of ours with {settings}.", 96
+        )
+        rows = [
+            (one.name, one.n_numbers, *(f"{p:.2g}" for p in one.p_values.values()))
+            for one in self.comparisons
+        ]
+        titles = ("output", "numbers", *(f"p, {measure}" for measure in MEASURES))
+        parts = [heading, table([titles, *rows], first=18, others=15), *map(str, self.comparisons)]
+        return "\n\n".join([*parts, self.verdict])
 
 
-def _compare(expected: Any, got: Any, place: str, axes: tuple[str, ...], tolerance: float) -> Found:
-    if isinstance(expected, dict):
-        yield from _compare_trees(expected, got, place, tolerance)
-    elif isinstance(expected, list) and isinstance(got, list) and len(got) == len(expected):
-        axis = axes[0] if axes else "entry"
-        for i, (ours, theirs) in enumerate(zip(expected, got, strict=True)):
-            yield from _compare(ours, theirs, f"{place}, {axis} {i}", axes[1:], tolerance)
-    elif not _agrees(expected, got, tolerance):
-        yield place, _describe(expected), _describe(got)
+def compare_runs(
+    setup: Mapping[str, Any] | Place,
+    function: BlackBox | None = None,
+    *,
+    n_runs: int = 30,
+    seed: int = 0,
+    tolerance: float = ROUNDING,
+    explain: bool = True,
+    verbose: int = 0,
+) -> CompareReport:
+    """Test whether the runs of another implementation have the distribution of ours.
+
+    Parameters
+    ----------
+    setup
+        `X`, `y`, `points`, the settings and, unless there is a `function`, the `runs`; or a JSON
+        file of them. The page "Validate your implementation" lists the fields.
+    function
+        Takes `X`, `y`, `points` and a seed, and returns the probabilities at the points, or a
+        dictionary of outputs.
+    n_runs
+        How often to call the function.
+    seed
+        The seed of our own runs and of the test.
+    tolerance
+        A number that stays within this range over all runs counts as equal, and is not tested.
+    explain
+        After a difference, search for a setting that explains it. That takes about 140 more fits.
+    verbose
+        Above 0, show progress bars.
+    """
+    seed, tolerance = whole("seed", seed, 0), between("tolerance", tolerance, "[0, 1)")
+    given = read_setup(setup)
+    if function is not None and "runs" in given:
+        raise ValueError("The setup holds runs already. Leave out either them or the function.")
+    theirs = read_runs(called_runs(function, given, n_runs) if function else given.get("runs"))
+    _check_shapes(theirs, our_runs(given, list(theirs), seed, range(1)))
+    if given["honesty"]:
+        theirs |= in_sample_error(given, theirs)
+    n_theirs = count(theirs)
+    n_ours = max(OUR_RUNS, n_theirs)
+
+    ours = no_runs(theirs)
+    with progress("Our runs", n_ours, verbose) as bar:
+        for run in range(n_ours):
+            ours = joined(ours, our_runs(given, list(theirs), seed, range(run, run + 1)))
+            bar.update()
+    comparisons = tuple(_comparisons(given, theirs, ours, seed, tolerance))
+    report = CompareReport(comparisons, {name: given[name] for name in SETTINGS}, n_theirs, n_ours)
+    if explain and 0 < report.p_value <= FALSE_ALARMS:  # no setting explains a missing number
+        closest = closest_changes(
+            given, theirs, ours, comparisons[0].spread, seed, tolerance, verbose
+        )
+        report = replace(report, closest=tuple(closest))
+    return report
 
 
-def _agrees(expected: Any, got: Any, tolerance: float) -> bool:
-    if _is_number(expected):
-        return _is_number(got) and abs(got - expected) <= tolerance * max(1, abs(expected))
-    return bool(expected == got)
+def _check_shapes(theirs: Runs, ours: Runs) -> None:
+    for name, values in theirs.items():
+        if values.shape[1:] != ours[name].shape[1:]:
+            axes = "".join(f"[{axis}]" for axis in FIELDS[name][1])
+            raise ValueError(
+                f"{name} has the shape {values.shape[1:]} in your runs. It must be {name}{axes}, "
+                f"which is {ours[name].shape[1:]} for these points and settings."
+            )
 
 
-def _is_number(value: Any) -> bool:
-    """Is it a finite double? True is not, although Python counts it as 1."""
-    try:
-        return type(value) in (int, float) and math.isfinite(value)
-    except OverflowError:
-        return False
+def _comparisons(
+    given: Json, theirs: Runs, ours: Runs, seed: int, tolerance: float
+) -> Iterator[Comparison]:
+    varying = varying_numbers(joined(theirs, ours), tolerance)
+    n_theirs = count(theirs)
+    test = (
+        PermutationTest.of([both for both, _ in varying.values()], n_theirs, seed)
+        if varying
+        else None
+    )
+    for name in theirs:
+        n_numbers = int(np.isfinite(ours[name][0]).sum())
+        if len(wrong := wrongly_defined(theirs[name], ours[name])):
+            run, *index = wrong[0]
+            expected = "a number" if np.isfinite(ours[name][0, *index]) else "null"
+            got = f"{theirs[name][run, *index]} in run {run}".replace("nan", "null")
+            worst = _difference(given, name, tuple(index), expected, got)
+            yield Comparison(name, n_numbers, dict.fromkeys(MEASURES, 0.0), worst=worst)
+        elif test and name in varying:
+            i, (both, places) = list(varying).index(name), varying[name]
+            p_values = dict(zip(MEASURES, test.p_values()[i].tolist(), strict=True))
+            spread = float(spread_ratios(both, test.deals[:1])[0])
+            visible = np.median(both.std(axis=0, ddof=1)) * np.array(test.visible_shifts(i))
+            j = np.abs(t_values(both, test.deals[:1])).argmax()
+            place = np.unravel_index(places[j], ours[name].shape[1:])
+            means = _mean(both[n_theirs:, j]), _mean(both[:n_theirs, j])
+            worst = _difference(given, name, place, *means)
+            yield Comparison(name, n_numbers, p_values, spread, *visible.tolist(), worst=worst)
+        elif n_numbers:  # nothing is random, and all runs agree
+            agreed = dict.fromkeys(MEASURES, 1.0)
+            yield Comparison(name, n_numbers, agreed, visible=tolerance, visible_alone=tolerance)
 
 
-def _describe(value: Any) -> str:
-    if isinstance(value, list):
-        return f"a list of {len(value)}: {shown(value, 80)}"
-    return f"the string {shown(value)}" if isinstance(value, str) else shown(value)
+def _difference(given: Json, name: str, index: tuple[Any, ...], ours: str, got: str) -> Difference:
+    rule, axes = FIELDS[name]
+    step = Steps(given)(*index[:2]) if "contrast" in axes else ""
+    return Difference(place_of(name, index), ours, got, rule, step)
 
 
-def _compare_trees(ours: Json, theirs: Any, place: str, tolerance: float) -> Found:
-    """Walk both trees from the root, a depth at a time, so that node numbers do not matter."""
-    lists: list[Any] = [isinstance(theirs, dict) and theirs.get(field) for field in TREE_FIELDS]
-    if not all(isinstance(one, list) and one and len(one) == len(lists[0]) for one in lists):
-        yield place, f"a tree: lists {', '.join(TREE_FIELDS)} of one length", shown(theirs)
-        return
-    waiting = deque([("T", 0, 0)])
-    while waiting:
-        path, our_node, their_node = waiting.popleft()
-        where = f"{place}, node {path} (your node {their_node})"
-        left, right, feature, threshold = (ours[field][our_node] for field in TREE_FIELDS)
-        *children, their_feature, their_threshold = (theirs[f][their_node] for f in TREE_FIELDS)
-        is_leaf = children == [LEAF, LEAF]
-        if not is_leaf and not all(_is_node(child, len(theirs["left"])) for child in children):
-            yield where, "left and right both -1, or both nodes of the tree", shown(children)
-        elif is_leaf and left == LEAF:
-            continue
-        elif (
-            not is_leaf
-            and left != LEAF
-            and _agrees(feature, their_feature, 0)
-            and _agrees(threshold, their_threshold, tolerance)
-        ):
-            waiting.append((path + "L", left, int(children[0])))
-            waiting.append((path + "R", right, int(children[1])))
-        else:
-            expected = "a leaf" if left == LEAF else _split(feature, threshold)
-            yield where, expected, "a leaf" if is_leaf else _split(their_feature, their_threshold)
-
-
-def _is_node(value: Any, n_nodes: int) -> bool:
-    return _is_number(value) and 0 < value < n_nodes and value == int(value)
-
-
-def _split(feature: Any, threshold: Any) -> str:
-    if _is_number(feature) and feature == int(feature):
-        feature = int(feature)
-    return f"a split of column {shown(feature)} at {shown(threshold)}"
+def _mean(values: FloatArray) -> str:
+    error = values.std(ddof=1) / np.sqrt(len(values))
+    return f"a mean of {values.mean():.4g}, with a standard error of {error:.2g}"

@@ -1,7 +1,7 @@
 """Reading the description of a forest that was grown elsewhere."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.conformance.case import Json, Place, read_json
 from reference_ocf.conformance.reference import SETTINGS
 from reference_ocf.data.checks import listing
+from reference_ocf.data.sample_checks import MOST_CLASSES
 from reference_ocf.engine.settings import between, flag, one_of, whole
 from reference_ocf.split_criterion import CRITERIA
 
@@ -20,6 +21,7 @@ OUTPUTS = {
     **dict.fromkeys(["std_errors", "conf_low", "conf_high"], "variance"),
     **dict.fromkeys(["effects", "effect_std_errors"], "effects"),
 }
+NEED_HONESTY = ("std_errors", "conf_low", "conf_high", "effect_std_errors")
 DEFAULTS: Json = {
     **dict.fromkeys(["honest_rows", "subsamples", "points", "effect_points", "discrete"]),
     **dict.fromkeys(["criterion", "alpha", "max_depth", "max_features"]),
@@ -37,24 +39,45 @@ KNOWN = {"X", "y", "trees", "n_classes", "kinds", "z", "seed", *SETTINGS, *DEFAU
 
 def read_forest(source: Mapping[str, Any] | Place) -> Json:
     """The checked fields of a description, with defaults for those that it leaves out."""
-    found = _as_json(source) if isinstance(source, Mapping) else read_json(source)
-    if not isinstance(found, dict) or any(found.get(name) is None for name in ("X", "y", "trees")):
-        raise ValueError("A forest to audit must be a JSON object with the fields X, y and trees.")
-    if unknown := sorted(set(found) - KNOWN):
-        raise ValueError(
-            f"The audit knows no field {listing(unknown)}. Remove it, or rename it to one of "
-            f"{listing(sorted(KNOWN), len(KNOWN))}."
-        )
-    given = DEFAULTS | {name: value for name, value in found.items() if value is not None}
+    given = DEFAULTS | read_fields(source, ("X", "y", "trees"), KNOWN)
     trees = given["trees"]
     if not isinstance(trees, list) or not all(isinstance(one, list) for one in trees):
         raise ValueError("trees must hold a list of trees for each class: trees[class][tree].")
-    given["y"] = _positions("y", given["y"], given.setdefault("n_classes", len(trees)), "classes")
-    _read_tables(given)
-    _check_levels(given)
+    given.setdefault("n_classes", len(trees))
+    read_sample(given)
     _read_rows(given)
     _check_settings(given)
     return given
+
+
+def read_fields(source: Mapping[str, Any] | Place, needed: Sequence[str], known: set[str]) -> Json:
+    """The fields that are not null. One that is not known is an error, as it may be misspelt."""
+    found = _as_json(source) if isinstance(source, Mapping) else read_json(source)
+    if not isinstance(found, dict) or any(found.get(name) is None for name in needed):
+        names = f"{', '.join(needed[:-1])} and {needed[-1]}"
+        raise ValueError(f"The input must be a JSON object with the fields {names}.")
+    if unknown := sorted(set(found) - known):
+        action = "audit" if "trees" in known else "comparison"
+        raise ValueError(
+            f"The {action} knows no field {listing(unknown)}. Remove it, or rename it to one of "
+            f"{listing(sorted(known), len(known))}."
+        )
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def read_sample(given: Json) -> None:
+    """Check `X`, `y`, `kinds`, the points and `z`, and fill in what is left out."""
+    highest = _numbers("y", given["y"], 1, "a list of whole numbers").max()
+    if "n_classes" not in given and 0 not in given["y"]:
+        raise ValueError(
+            "y has no class 0. If your classes count from 1, subtract 1. If not, give n_classes."
+        )
+    n_classes = given.setdefault("n_classes", int(min(highest + 1, MOST_CLASSES)))
+    given["y"] = _positions("y", given["y"], n_classes, "classes")
+    _read_tables(given)
+    _check_levels(given)
+    if "z" in given:
+        between("z", given["z"], "(0, 5]")
 
 
 def _as_json(fields: Mapping[str, Any]) -> Any:
@@ -147,5 +170,3 @@ def _check_settings(given: Json) -> None:
     for name in ("min_samples_leaf", "min_samples_split", "max_depth", "max_features"):
         if given[name] is not None:
             whole(name, given[name], 1)
-    if "z" in given:
-        between("z", given["z"], "(0, 5]")

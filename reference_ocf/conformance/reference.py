@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
@@ -11,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from reference_ocf import randomness
-from reference_ocf.arrays import IntArray, KeyArray
+from reference_ocf.arrays import FloatArray, IntArray, KeyArray
 from reference_ocf.conformance.case import Json
+from reference_ocf.data.encoding import Encoding
+from reference_ocf.engine.contrasts import Contrast, contrasts_of, typical_point
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.forest import Forest
 from reference_ocf.honesty import adaptive_forest, honest_split
@@ -112,7 +115,7 @@ class Model:
     def __init__(self, given: Json) -> None:
         """Fill the request's trees or, if it has none, grow them from its seed."""
         self.given = given
-        X = self._table(given["X"])
+        X = _table(given, given["X"])
         y = pd.Categorical(given["y"], range(given["n_classes"]), ordered=True)
         if "trees" not in given:
             settings: Json = pick(given, *SETTINGS) | {"random_state": int(given["seed"])}
@@ -134,7 +137,7 @@ class Model:
 
     def prediction(self) -> Json:
         """`raw` and `probabilities`."""
-        points = self._table(self.given["points"])
+        points = _table(self.given, self.given["points"])
         return {
             "raw": self.estimator.predict_proba(points, normalize=False).tolist(),
             "probabilities": self.estimator.predict_proba(points).tolist(),
@@ -142,7 +145,9 @@ class Model:
 
     def weights(self) -> Json:
         """`weights`."""
-        return {"weights": self.estimator.weights(self._table(self.given["points"])).tolist()}
+        return {
+            "weights": self.estimator.weights(_table(self.given, self.given["points"])).tolist()
+        }
 
     def variance(self) -> Json:
         """`std_errors`, `conf_low` and `conf_high`."""
@@ -151,29 +156,20 @@ class Model:
         if not self.is_honest:
             return {name: np.full(shape, None).tolist() for name in columns}
         level = 2 * NormalDist().cdf(self.given["z"]) - 1 if "z" in self.given else 0.95
-        table = self.estimator.predict_interval(self._table(self.given["points"]), level)
+        table = self.estimator.predict_interval(_table(self.given, self.given["points"]), level)
         return {name: _nested(table[column], shape) for name, column in columns.items()}
 
     def effects(self) -> Json:
         """`effects` and `effect_std_errors`."""
         points = self.given["effect_points"] or self.given["X"]
         options = pick(self.given, "summary", "bandwidth", "normalize", "discrete")
-        table = self.estimator.marginal_effects(self._table(points), **options).table
+        table = self.estimator.marginal_effects(_table(self.given, points), **options).table
         shape = len(points) if options["summary"] == "each" else 1, -1, self.given["n_classes"]
         std_errors = table["std_error"] if self.is_honest else table["std_error"] * np.nan
         return {
             "effects": _nested(table["estimate"], shape),
             "effect_std_errors": _nested(std_errors, shape),
         }
-
-    def _table(self, rows: Any) -> pd.DataFrame:
-        table = pd.DataFrame(np.array(rows, np.float64)).add_prefix("x")
-        for j, kind in enumerate(self.given.get("kinds", ())):
-            if kind != "number":
-                tables = (self.given.get(name) or [] for name in ("X", "points", "effect_points"))
-                levels = range(1 + int(max(row[j] for one in tables for row in one)))
-                table[f"x{j}"] = pd.Categorical(table[f"x{j}"], levels, kind == "ordered")
-        return table
 
     def _refill(self, subsamples: list[list[list[int]]]) -> None:
         """`from_trees` drops the same rows down every tree. Give each tree its own instead."""
@@ -186,6 +182,54 @@ class Model:
             ]
             forests.append(Forest.join(parts))
         self.estimator.ensemble_ = replace(ensemble, forests=tuple(forests))
+
+
+class Steps:
+    """The steps of a request's effects, in words. They depend on no tree."""
+
+    def __init__(self, given: Json) -> None:
+        self.given = given
+
+    def __call__(self, point: int, contrast: int) -> str:
+        """The step behind `effects[point][contrast]`."""
+        contrasts, points = self._contrasts_and_points
+        one = contrasts[contrast]
+        covariate = f"covariate {one.covariate.name.removeprefix('x')}, {one.kind}"
+        if one.step is None:
+            return covariate
+        step, columns = one.step(points[[point]]), one.covariate.columns
+        lower, upper = (
+            int(end[0, columns].argmax()) if len(columns) > 1 else float(end[0, columns[0]])
+            for end in (step.lower, step.upper)
+        )
+        words = f"{covariate}: lower {lower}, upper {upper}, width {float(step.width[0])}"
+        if self.given["summary"] in ("mean", "median"):
+            words += f", at the first of {len(points)} effect points"
+        return words
+
+    @cached_property
+    def _contrasts_and_points(self) -> tuple[list[Contrast], FloatArray]:
+        given = self.given
+        table = _table(given, given["X"])
+        encoding = Encoding.learn(table)
+        X = encoding.encode(table)
+        points = encoding.encode(_table(given, given["effect_points"] or given["X"]))
+        if given["summary"] in ("at_mean", "at_median"):
+            points = typical_point(encoding, points, given["summary"])
+        named = None if given["discrete"] is None else encoding.select(given["discrete"])
+        found = [c for one in encoding for c in contrasts_of(one, X, given["bandwidth"], named)]
+        return found, points
+
+
+def _table(given: Json, rows: Any) -> pd.DataFrame:
+    """Rows of a request, with a categorical column for each covariate that has levels."""
+    table = pd.DataFrame(np.array(rows, np.float64)).add_prefix("x")
+    for j, kind in enumerate(given.get("kinds", ())):
+        if kind != "number":
+            tables = (given.get(name) or [] for name in ("X", "points", "effect_points"))
+            levels = range(1 + int(max(row[j] for one in tables for row in one)))
+            table[f"x{j}"] = pd.Categorical(table[f"x{j}"], levels, kind == "ordered")
+    return table
 
 
 def _nested(column: "pd.Series[Any]", shape: tuple[int, ...]) -> Any:

@@ -4,22 +4,24 @@ import json
 import os
 import secrets
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from reference_ocf.conformance.candidates import Function, NoAnswer, Program
 from reference_ocf.conformance.case import STAGES, Case, Json, Place, read_cases
 from reference_ocf.conformance.catalogue import fixed_cases, random_cases
-from reference_ocf.conformance.compare import Difference, differences, shown
+from reference_ocf.conformance.differences import Difference, differences, shown
+from reference_ocf.conformance.large import large_cases
+from reference_ocf.conformance.reference import Steps
+from reference_ocf.conformance.report import STATUSES, Outcome, Report, Status, table
 from reference_ocf.engine.settings import between, one_of, whole
 
-Status = Literal["passed", "failed", "unsupported", "not run"]
-STATUSES: tuple[Status, ...] = ("passed", "failed", "unsupported", "not run")
 PROTOCOL = "section 10 of the specification"
 FAILURES = "conformance-failures"
 TIMEOUT = 30.0
+LARGE_TIMEOUT = 600.0
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,19 @@ class Result:
     difference: Difference | None = None
     saved: Path | None = None
 
+    @property
+    def message(self) -> str:
+        """What went wrong, in lines for the report."""
+        if self.difference is None:
+            return ""
+        lines = [f"  stresses  {self.case.stresses}"] * bool(self.case.stresses)
+        return "\n".join(
+            [*lines, str(self.difference), *[f"  saved as  {self.saved}"] * bool(self.saved)]
+        )
+
 
 @dataclass(frozen=True, repr=False)
-class CheckReport:
+class CheckReport(Report):
     """The result of `check`. It prints as a table, and is true if it is `ok`.
 
     Attributes
@@ -44,11 +56,16 @@ class CheckReport:
         Of the random cases, if there were any.
     strict
         Whether an unsupported case spoils the run.
+    quick
+        Whether the large cases were left out.
     """
+
+    action = "run"
 
     results: tuple[Result, ...]
     seed: int | None
     strict: bool
+    quick: bool = False
 
     @property
     def counts(self) -> Counter[str]:
@@ -57,8 +74,9 @@ class CheckReport:
 
     @property
     def failures(self) -> list[Result]:
-        """The cases that failed. The first is the one to mend first."""
-        return [result for result in self.results if result.status == "failed"]
+        """The cases that failed. The first is the one to mend first, so large cases come last."""
+        failed = [result for result in self.results if result.status == "failed"]
+        return sorted(failed, key=lambda result: bool(result.case.stresses))
 
     @property
     def ok(self) -> bool:
@@ -66,36 +84,39 @@ class CheckReport:
         declined = self.strict and self.counts["unsupported"] > 0
         return self.counts["passed"] > 0 and not self.failures and not declined
 
-    def __bool__(self) -> bool:
-        return self.ok
+    @property
+    def verdict(self) -> str:
+        """The last words of the report: the result, and what went unchecked."""
+        left_out = "\nNot checked: the large cases, which find the faults of fast code."
+        return self._result() + left_out * self.quick
+
+    def outcomes(self) -> list[Outcome]:
+        """For each case, its stage as `group`, and its `name`, `status` and `message`."""
+        return [Outcome(r.case.stage, r.case.name, r.status, r.message) for r in self.results]
 
     def __repr__(self) -> str:
         seed = "" if self.seed is None else f"Random cases came from seed {self.seed}.\n"
-        return "\n\n".join([self._table(), *self._first_failure(), seed + self._verdict()])
+        return "\n\n".join([self._table(), *self._first_failure(), seed + self.verdict])
 
     def _table(self) -> str:
         statuses = STATUSES if self.counts["not run"] else STATUSES[:3]
         counts = Counter((result.case.stage, result.status) for result in self.results)
-        rows = [["stage", *statuses]]
-        for stage in dict.fromkeys(stage for stage, _ in counts):
-            rows.append([stage, *(str(counts[stage, status] or "-") for status in statuses)])
-        return "\n".join(f"{row[0]:<10}" + "".join(f"{n:>13}" for n in row[1:]) for row in rows)
+        stages = dict.fromkeys(stage for stage, _ in counts)
+        rows = [(stage, *(counts[stage, status] for status in statuses)) for stage in stages]
+        return table([("stage", *statuses), *rows], first=10, others=13)
 
     def _first_failure(self) -> list[str]:
         if not self.failures:
             return []
         first, *later = self.failures
         stage = first.case.stage
-        text = f"First failure: stage {stage}, case {first.case.name}\n{first.difference}"
-        if first.saved:
-            text += f"\n  saved as  {first.saved}"
+        text = f"First failure: stage {stage}, case {first.case.name}\n{first.message}"
         if names := [result.case.name for result in later if result.case.stage == stage]:
-            text += f"\nAlso failed in this stage: {', '.join(names[:6])}" + ", ..." * (
-                len(names) > 6
-            )
+            more = ", ..." if len(names) > 6 else ""
+            text += f"\nAlso failed in this stage: {', '.join(names[:6])}{more}"
         return [text]
 
-    def _verdict(self) -> str:
+    def _result(self) -> str:
         counts, total = self.counts, len(self.results)
         passed = f"{counts['passed']} of {total} cases passed"
         if self.failures:
@@ -119,6 +140,8 @@ def check(
     strict: bool = False,
     timeout: float = TIMEOUT,
     failures: Place | None = FAILURES,
+    quick: bool = False,
+    large_timeout: float | None = None,
 ) -> CheckReport:
     """Test an implementation against the specification.
 
@@ -138,6 +161,10 @@ def check(
         Seconds for one call, or one run of the program. A case that takes longer ends the test.
     failures
         The folder in which to save the first failing case of each stage, or None.
+    quick
+        Leave out the large cases.
+    large_timeout
+        The `timeout` of the large cases: by default 600 seconds, or `timeout` if that is longer.
 
     Examples
     --------
@@ -146,32 +173,46 @@ def check(
     """
     timeout, random = between("timeout", timeout, "(0, 1e6]"), whole("random", random, 0)
     seed = secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0)
-    candidate = (
-        Function(implementation, timeout)
-        if callable(implementation)
-        else Program(implementation, timeout)
-    )
+    if large_timeout is None:
+        large_timeout = max(LARGE_TIMEOUT, timeout)
+    large_timeout = between("large_timeout", large_timeout, "(0, 1e6]")
+    candidate: Any = Function if callable(implementation) else Program
     loaded = None
     if cases is not None:
         loaded = read_cases([cases] if isinstance(cases, str | os.PathLike) else cases)
 
+    def batches() -> Iterator[tuple[Sequence[Case], float]]:
+        """The large cases come last, so that one that hangs hides no small one."""
+        for stage in chosen:
+            small = fixed_cases(stage) if loaded is None else _among(loaded, stage, large=False)
+            yield [*small, *random_cases(stage, random, seed)], timeout
+        for stage in [] if quick else chosen:
+            large = large_cases(stage) if loaded is None else _among(loaded, stage, large=True)
+            yield large, large_timeout
+
+    chosen = _chosen(stages)
     results: list[Result] = []
+    saved: set[str] = set()
     has_hung = False
-    for stage in _chosen(stages):
-        fixed = fixed_cases(stage) if loaded is None else [c for c in loaded if c.stage == stage]
-        todo = [*fixed, *random_cases(stage, random, seed)]
-        answers, folder = candidate.answers([case.request for case in todo]), failures
-        for case in todo:
+    for batch, seconds in batches():
+        answers = candidate(implementation, seconds).answers([case.request for case in batch])
+        for case in batch:
             if has_hung:
                 results.append(Result(case, "not run"))
                 continue
             answer = next(answers)
             has_hung = isinstance(answer, NoAnswer) and answer.timed_out
             result = _judge(case, answer)
-            if result.status == "failed" and folder is not None:
-                result, folder = replace(result, saved=_save(case, answer, folder)), None
+            if result.status == "failed" and failures is not None and case.stage not in saved:
+                result = replace(result, saved=_save(case, answer, failures))
+                saved.add(case.stage)
             results.append(result)
-    return CheckReport(tuple(results), seed if random else None, strict)
+    results.sort(key=lambda result: STAGES.index(result.case.stage))
+    return CheckReport(tuple(results), seed if random else None, strict, quick)
+
+
+def _among(cases: list[Case], stage: str, large: bool) -> list[Case]:
+    return [case for case in cases if case.stage == stage and bool(case.stresses) == large]
 
 
 def _chosen(stages: str | Iterable[str] | None) -> list[str]:
@@ -183,10 +224,12 @@ def _chosen(stages: str | Iterable[str] | None) -> list[str]:
 def _judge(case: Case, answer: Any) -> Result:
     if not isinstance(answer, dict):
         got = answer.reason if isinstance(answer, NoAnswer) else shown(answer)
+        if case.stresses and isinstance(answer, NoAnswer) and answer.timed_out:
+            got += ". If your program is only slow, raise --large-timeout or use --quick"
         return Result(case, "failed", Difference("the answer", "a JSON object", got, PROTOCOL))
     if answer.get("unsupported") is True:
         return Result(case, "unsupported")
-    first = next(differences(case.expected, answer, case.tolerance), None)
+    first = next(differences(case.expected, answer, case.tolerance, Steps(case.input)), None)
     return Result(case, "failed" if first else "passed", first)
 
 

@@ -1,4 +1,4 @@
-"""Small made-up samples with their settings, in the form of an `end_to_end` request.
+"""Made-up samples with their settings, in the form of an `end_to_end` request.
 
 Values are whole multiples of 1/64, so their sums are exact and no order of adding them can move
 a mean across a threshold.
@@ -6,6 +6,7 @@ a mean across a threshold.
 
 import math
 import random
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -35,7 +36,7 @@ DEFAULTS: Json = {
 }
 SUMMARIES = ("at_mean", "at_median", "mean", "median", "each")
 
-# The sorts of column that take few values. The others are "smooth", "copy" and "mirror".
+# The sorts of column that take few values. `_column` makes the others.
 VALUES: dict[str, Sequence[float]] = {
     "constant": [3],
     "binary": [0, 1],
@@ -72,6 +73,7 @@ def scenario(
     sorts: Sequence[str] = ("smooth", "smooth", "gaps"),
     class_sizes: Sequence[int] = (1, 1, 1),
     n_effect_points: int = 0,
+    n_points: int = 6,
     **settings: Any,
 ) -> Json:
     """A sample that depends on `name` alone, with classes in the proportions of `class_sizes`."""
@@ -86,7 +88,7 @@ def scenario(
         "y": _outcome(dice, columns, class_sizes),
         "n_classes": len(class_sizes),
         "seed": str(dice.whole(0, 2**32 - 1) << 32 | dice.whole(0, 2**32 - 1)),
-        "points": _points(dice, X, kinds, 6),
+        "points": _points(dice, X, kinds, n_points),
         "kinds": kinds,
         "effect_points": _points(dice, X, kinds, n_effect_points) or None,
     }
@@ -130,17 +132,25 @@ def _column(dice: Dice, sort: str, n_rows: int, earlier: list[list[float]]) -> l
         return [dice.whole(-128, 128) / 64 for _ in range(n_rows)]
     if sort in ("copy", "mirror"):  # every split on it ties with one on the first column
         return [x if sort == "copy" else 1 - x for x in earlier[0]]
-    values = VALUES[sort]
+    if sort == "timestamps":
+        return [2**30 + dice.whole(0, 60) for _ in range(n_rows)]
+    if sort == "skewed":
+        return [dice.whole(1, 3) if dice.uniform() < 0.05 else 0 for _ in range(n_rows)]
+    if sort == "distinct":  # sparse in the tails, so that no two bins are alike
+        ranks = sorted(range(n_rows), key=lambda _: dice.uniform())
+        return [(rank - n_rows // 2) * abs(rank - n_rows // 2) / 64 for rank in ranks]
+    values = VALUES[sort] if sort in VALUES else range(int(sort.removeprefix("unordered-")))
     return [*values, *(dice.pick(values) for _ in range(n_rows - len(values)))]
 
 
 def _outcome(dice: Dice, columns: list[list[float]], class_sizes: Sequence[int]) -> list[int]:
     """Classes by the rank of a noisy sum of the columns."""
-    scaled = [[x / (max(column) - min(column) or 1) for x in column] for column in columns]
+    spans = [max(column) - min(column) or 1 for column in columns]
+    scaled = [[x / span for x in column] for column, span in zip(columns, spans, strict=True)]
     latent = [math.fsum(row) + 1.5 * dice.uniform() for row in zip(*scaled, strict=True)]
     labels = [m for m, size in enumerate(class_sizes) for _ in range(size)]
     ranked = sorted(latent)
-    return [labels[ranked.index(value) * len(labels) // len(latent)] for value in latent]
+    return [labels[bisect_left(ranked, value) * len(labels) // len(latent)] for value in latent]
 
 
 def _points(dice: Dice, X: list[list[float]], kinds: list[str], n: int) -> list[list[float]]:

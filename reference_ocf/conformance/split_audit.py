@@ -1,13 +1,13 @@
 """Are the splits of a foreign tree those that the method could have made, with any draws?"""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from reference_ocf.arrays import FloatArray, IntArray
-from reference_ocf.conformance.compare import SPLIT, TREE, Difference
+from reference_ocf.conformance.differences import SPLIT, TREE, Difference
 from reference_ocf.split_criterion import CRITERIA, Criterion, split_score, tie_tolerance
 from reference_ocf.tree import LEAF, Split, Tree, TreeSettings, allowed_splits, midpoint
 
@@ -29,13 +29,15 @@ class Node:
 class SplitAudit:
     """Tallies, over the trees shown to it, how many things were checked and which were wrong.
 
-    A split is judged by how it divides the rows, so any of several tied splits passes. If every
-    column was a candidate at every node, then it must be the best of them all, and no leaf may be
-    left that could split.
+    A split is judged by how it divides the rows, so any of several tied splits passes. A node
+    passes if some draw of `n_candidates` columns leads to it. So a split is as good as any on
+    `n_candidates - 1` other columns, and a leaf has `n_candidates` columns that cannot split it.
+    If `n_candidates` is not known, a split is held against its own column, and leaves are not
+    judged.
     """
 
     settings: TreeSettings
-    tried_every_column: bool
+    n_candidates: int | None
     checked: Counter[str] = field(default_factory=Counter)
     wrong: dict[str, list[Difference]] = field(default_factory=lambda: defaultdict(list))
     beaten: dict[Criterion, list[Difference]] = field(
@@ -62,11 +64,18 @@ class SplitAudit:
         return bool(self.settings.may_split(n, n_in_class, node.depth))
 
     def _check_leaf(self, node: Node) -> None:
-        if not self.tried_every_column:
+        if self.n_candidates is None:
             return
         self.checked["leaves"] += 1
-        if self._may_split(node) and self._best(node, range(node.X.shape[1]), "paper"):
-            got = f"a leaf of {len(node.y)} rows that has an allowed split"
+        if not self._may_split(node):
+            return
+        n_columns = node.X.shape[1]
+        n_open = sum(self._best(node, j, "paper") is not None for j in range(n_columns))
+        if n_columns - n_open < self.n_candidates:
+            got = (
+                f"a leaf of {len(node.y)} rows at depth {node.depth}, although {n_open} of the "
+                f"{n_columns} columns can split it, so every draw of {self.n_candidates} can"
+            )
             self.wrong["leaves"].append(Difference(node.place, "a split", got, TREE))
 
     def _check_split(self, node: Node, j: int, threshold: float) -> None:
@@ -77,10 +86,9 @@ class SplitAudit:
             return
         self._check_threshold(node, threshold, node.X[left, j].max(), node.X[~left, j].min())
         self.checked["best splits"] += 1
-        columns = range(node.X.shape[1]) if self.tried_every_column else [j]
         for reading in CRITERIA:
             theirs = Split(j, threshold, split_score(node.y[left], node.y[~left], node.m, reading))
-            best = self._best(node, columns, reading)
+            best = self._to_beat(node, j, reading)
             if best and theirs.score > best.score + tie_tolerance(len(node.y), reading):
                 rule = f'{SPLIT}, with criterion "{reading}"'
                 self.beaten[reading].append(Difference(node.place, _say(best), _say(theirs), rule))
@@ -103,14 +111,24 @@ class SplitAudit:
             expected = f"{middle}, halfway between {low} and {high}"
             self.wrong["thresholds"].append(Difference(node.place, expected, f"{threshold}", SPLIT))
 
-    def _best(self, node: Node, columns: Iterable[int], reading: Criterion) -> Split | None:
-        """An allowed split with the very lowest score."""
-        settings, splits = replace(self.settings, criterion=reading), []
-        for j in columns:
-            thresholds, scores = allowed_splits(node.X[:, j], node.y, node.m, settings)
-            if len(scores):
-                splits.append(Split(j, float(thresholds[scores.argmin()]), float(scores.min())))
-        return min(splits, key=lambda split: split.score, default=None)
+    def _to_beat(self, node: Node, j: int, reading: Criterion) -> Split | None:
+        """The best split of the weakest draw of candidates that includes column j."""
+        n_rivals = (self.n_candidates or 1) - 1
+        others = [other for other in range(node.X.shape[1]) if other != j] if n_rivals else []
+        rivals = sorted((self._best(node, other, reading) for other in others), key=_score)
+        return min([self._best(node, j, reading), *rivals[::-1][:n_rivals]], key=_score)
+
+    def _best(self, node: Node, j: int, reading: Criterion) -> Split | None:
+        """An allowed split of column j with the very lowest score."""
+        settings = replace(self.settings, criterion=reading)
+        thresholds, scores = allowed_splits(node.X[:, j], node.y, node.m, settings)
+        if not len(scores):
+            return None
+        return Split(j, float(thresholds[scores.argmin()]), float(scores.min()))
+
+
+def _score(split: Split | None) -> float:
+    return math.inf if split is None else split.score
 
 
 def _say(split: Split) -> str:

@@ -19,6 +19,7 @@ from reference_ocf.conformance.scenarios import Dice
 from reference_ocf.data.tree_format import tree_as_lists
 from reference_ocf.tree import TreeSettings, grow_tree
 
+WITH_KINDS = ("effects", "end_to_end")  # in the other stages every covariate is a column
 EFFECT_OPTIONS = ("kinds", "summary", "bandwidth", "normalize", "discrete", "effect_points")
 
 Pair = tuple[Json, Json]  # a request's input, and the right answer
@@ -26,10 +27,18 @@ Pair = tuple[Json, Json]  # a request's input, and the right answer
 
 def case_of(stage: str, name: str, scenario: Json) -> Case:
     """The case that a scenario gives for one stage."""
-    if stage not in ("effects", "end_to_end"):
+    if stage not in WITH_KINDS:
         scenario = {field: value for field, value in scenario.items() if field != "kinds"}
     with reference.no_advice():
         return Case(stage, name, *BUILDERS[stage](scenario, Dice(f"{stage} of {name}")))
+
+
+def answered(stage: str, name: str, given: Json) -> Case:
+    """The case with this input, for a stage that grows no tree."""
+    with reference.no_advice():
+        if stage in ("draws", "criterion", "split"):
+            return Case(stage, name, given, getattr(reference, stage)(given))
+        return Case(stage, name, given, getattr(Model(given), stage)())
 
 
 def _draws(scenario: Json, dice: Dice) -> Pair:

@@ -146,9 +146,16 @@ FAULTS = {
 }
 
 
-def with_fault(right, wrong):
-    """The example's `solve`, after one edit."""
-    assert SOURCE.count(right) == 1, f"{right!r} must occur exactly once in the example"
+def edited(*edits):
+    """The example's `solve`, after some edits. Each is the right text and the wrong."""
+    source = SOURCE
+    for right, wrong in edits:
+        assert source.count(right) == 1, f"{right!r} must occur exactly once in the example"
+        source = source.replace(right, wrong)
     program = {"__name__": "faulty"}
-    exec(SOURCE.replace(right, wrong), program)
+    exec(source, program)
     return program["solve"]
+
+
+def with_fault(right, wrong):
+    return edited((right, wrong))

@@ -1,4 +1,4 @@
-"""A short record of every fixed case. `python -m tests.conformance.fingerprints` rewrites it.
+"""A short record of every case. `python -m tests.conformance.fingerprints` rewrites it.
 
 The answers in the record are the example program's, not the package's. If a case that was already
 there has to change, so must the version of the specification.
@@ -12,9 +12,11 @@ from pathlib import Path
 from reference_ocf.conformance import example
 from reference_ocf.conformance.case import STAGES
 from reference_ocf.conformance.catalogue import fixed_cases
+from reference_ocf.conformance.large import large_cases
 from tests.support import nested
 
 RECORD = Path(__file__).with_name("fingerprints.txt")
+LARGE_RECORD = RECORD.with_stem("fingerprints_large")
 
 
 def entries(value):
@@ -39,14 +41,14 @@ def fingerprint(case, answer):
     return hashlib.sha256(exact.encode()).hexdigest()[:8], total
 
 
-def recorded(stage):
-    rows = (line.split() for line in RECORD.read_text().splitlines())
+def recorded(stage, record=RECORD):
+    rows = (line.split() for line in record.read_text().splitlines())
     return {name: (exact, float(total)) for of, name, exact, total in rows if of == stage}
 
 
 if __name__ == "__main__":
-    with RECORD.open("w") as file:
-        for stage in STAGES:
-            for case in fixed_cases(stage):
+    for record, cases_of in (RECORD, fixed_cases), (LARGE_RECORD, large_cases):
+        with record.open("w") as file:
+            for case in (case for stage in STAGES for case in cases_of(stage)):
                 exact, total = fingerprint(case, example.solve(case.request))
-                print(stage, case.name, exact, round(total, 11), file=file)
+                print(case.stage, case.name, exact, round(total, 11), file=file)

@@ -11,6 +11,8 @@ from sklearn.ensemble import ExtraTreesRegressor, RandomForestRegressor
 from reference_ocf.cli import main
 from reference_ocf.conformance import audit, example
 from reference_ocf.conformance.catalogue import fixed_cases
+from reference_ocf.conformance.reference import NODE_DRAWS, TREE_SETTINGS, pick
+from reference_ocf.conformance.stages import case_of
 from tests.conformance.faults import FAULTS, with_fault
 
 TESTS = Path(__file__).parents[1]
@@ -212,6 +214,7 @@ def test_each_tampered_output_is_reported_in_its_place():
         "std_errors, point 3, class 0",
         "effects, point 0, contrast 2, class 1",
     ]
+    assert audit(forest).differences[-1].step.startswith("covariate 2, continuous: lower ")
 
 
 def test_a_tampered_tree_or_outcome_shows_in_the_outputs():
@@ -227,6 +230,64 @@ def test_an_audit_that_checks_nothing_does_not_pass():
     assert not report.ok
     assert "nothing was checked" in str(report)
     assert "takes each tree's rows" in str(report)
+
+
+def test_the_verdict_lists_what_went_unchecked():
+    report = audit(r_honest())
+    assert report.ok
+    assert list(report.unchecked) == ["honesty", "splits and leaves", "outputs"]
+    assert report.verdict.startswith("PARTLY CHECKED: nothing differs.\nNot checked: honesty.")
+    assert report.verdict.endswith("There are no raw, weights, conf_low, conf_high.")
+    assert list(audit(stump(1.5)).unchecked) == ["leaves", "outputs"]
+    assert audit(r_trees()).verdict.startswith("PASSED")
+
+
+def test_another_rule_for_empty_leaves_is_named_only_if_it_makes_all_agree():
+    forest = r_honest() | {"empty_leaf": "skip"}
+    assert 'would agree with "empty_leaf": "zero"' in audit(forest).verdict
+    forest["std_errors"][3][0] += 1e-6
+    assert "empty_leaf" not in audit(forest).verdict
+
+
+def with_columns(*columns, **settings):
+    """The stump at 1.5 for the classes 0110, with more columns."""
+    return stump(1.5) | {"X": np.transpose([[1, 2, 3, 4], *columns])} | settings
+
+
+FLAT, CLEAN = [7, 7, 7, 7], [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("forest", "caught_as"),
+    [
+        # The right leaf holds 110. A draw of flat columns alone would leave it a leaf.
+        (with_columns(FLAT, FLAT, max_features=2), set()),
+        (with_columns([1, 2, 3, 4], FLAT, max_features=2), {"leaves"}),
+        (with_columns([1, 2, 3, 4], FLAT, max_features=2, random_split=0.1), set()),
+        (with_columns([1, 2, 3, 4], max_features=2, random_split=0.1), {"leaves"}),
+        # A clean column beats the stump, so a draw must be able to miss them all.
+        (with_columns(CLEAN, FLAT, max_features=2, max_depth=1), set()),
+        (with_columns(CLEAN, CLEAN, max_features=2, max_depth=1), {"best splits"}),
+        (with_columns(CLEAN, CLEAN, max_features=1, max_depth=1), set()),
+    ],
+)
+def test_a_node_passes_only_if_some_draw_of_candidates_leads_to_it(forest, caught_as):
+    assert differing(audit(forest)) == caught_as
+
+
+def test_stumps_do_not_pass_as_full_trees_when_some_columns_are_candidates(tenths):
+    stumps = from_sklearn(RandomForestRegressor(3, max_features=2, max_depth=1), *tenths)
+    stumps |= {"max_features": 2, "float32": True}
+    assert differing(audit(stumps)) == {"leaves"}
+    assert audit(stumps | {"max_depth": 1})
+
+
+def test_our_own_trees_pass_whatever_their_candidates():
+    for case in fixed_cases("end_to_end")[:17]:
+        given = case.input | {"honesty": False, "kinds": ["number"] * len(case.input["kinds"])}
+        forest = case_of("weights", case.name, given)
+        limits = pick(given, *TREE_SETTINGS, *NODE_DRAWS)
+        assert audit(forest.input | limits).verdict.startswith("PASSED"), case.name
 
 
 def test_trees_without_splits_are_not_blamed_on_missing_subsamples():

@@ -26,7 +26,7 @@ def named(stage, name):
 @pytest.mark.parametrize("stage", STAGES)
 def test_plain_loops_agree_with_the_package_on_fixed_and_random_cases(stage):
     n = 100 if stage == "end_to_end" else 15
-    report = check(example.solve, stages=stage, random=n, seed=0, failures=None)
+    report = check(example.solve, stages=stage, random=n, seed=0, failures=None, quick=True)
     assert report.counts == {"passed": len(fixed_cases(stage)) + n}, report
 
 
@@ -98,7 +98,7 @@ def test_the_example_imports_only_the_standard_library():
 
 
 def test_exported_cases_are_strict_json_and_read_back_unchanged(tmp_path):
-    *paths, program = export(tmp_path)
+    *paths, program = export(tmp_path, quick=True)
     assert program.read_text() == SOURCE
     for path in paths:
         json.loads(path.read_text(), parse_constant=pytest.fail)
@@ -106,10 +106,10 @@ def test_exported_cases_are_strict_json_and_read_back_unchanged(tmp_path):
 
 
 def test_export_can_be_repeated_but_overwrites_no_edit(tmp_path):
-    assert export(tmp_path) == export(tmp_path)
+    assert export(tmp_path, quick=True) == export(tmp_path, quick=True)
     (tmp_path / "example.py").write_text("my work")
     with pytest.raises(FileExistsError, match=r"example\.py exists and differs"):
-        export(tmp_path)
+        export(tmp_path, quick=True)
     assert (tmp_path / "example.py").read_text() == "my work"
 
 

@@ -10,7 +10,7 @@ from tests.conformance.faults import FAULTS, with_fault
 @pytest.mark.parametrize(("stage", "fault"), [(s, fault) for s in STAGES for fault in FAULTS[s]])
 def test_a_fault_is_blamed_on_its_own_stage(stage, fault):
     so_far = STAGES[: STAGES.index(stage) + 1]
-    report = check(with_fault(*FAULTS[stage][fault]), stages=so_far, failures=None)
+    report = check(with_fault(*FAULTS[stage][fault]), stages=so_far, failures=None, quick=True)
     assert not report.ok
     assert {failure.case.stage for failure in report.failures} == {stage}
     # A crash would only show that the edit is broken.

@@ -1,7 +1,6 @@
 """The runner judges answers fairly, says where they differ, and survives any program."""
 
 import json
-import shlex
 import sys
 import time
 from pathlib import Path
@@ -10,13 +9,12 @@ import numpy as np
 import pytest
 
 from reference_ocf.cli import main
-from reference_ocf.conformance import candidates, check, example
+from reference_ocf.conformance import candidates, example
 from reference_ocf.conformance.catalogue import fixed_cases
+from tests.conformance.commands import EXAMPLE, GUIDE, PYTHON, command_line, quick_check
 from tests.conformance.faults import FAULTS, SOURCE, with_fault
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "validate.md").read_text("utf-8")
-PYTHON = [sys.executable, "-I", "-S"]  # so that nothing installed can be imported
-EXAMPLE = shlex.join([*PYTHON, example.__file__])
+NOT_ON_WINDOWS = pytest.mark.skipif(sys.platform == "win32", reason="Windows splits commands")
 
 
 @pytest.fixture(autouse=True)
@@ -37,26 +35,26 @@ def changed(change):
     return lambda request: change(example.solve(request))
 
 
-def test_the_exported_example_passes_everything_as_the_guide_shows(capsys):
-    assert main(["conform", "export", "my kit's folder"]) == 0
+def test_the_exported_example_passes_the_small_cases_and_the_verdict_says_which(capsys):
+    assert main(["conform", "export", "my kit's folder", "--quick"]) == 0
     capsys.readouterr()
-    command = shlex.join([*PYTHON, "my kit's folder/example.py"])
-    assert main(["conform", "run", "--command", command, "--strict"]) == 0
-    assert capsys.readouterr().out in GUIDE
+    command = command_line([*PYTHON, "my kit's folder/example.py"])
+    assert main(["conform", "run", "--command", command, "--strict", "--quick"]) == 0
+    assert "PASSED: 292 of 292 cases passed.\nNot checked: the large" in capsys.readouterr().out
     assert not Path("conformance-failures").exists()
 
 
 def test_a_failure_names_stage_node_values_and_equation_as_the_guide_shows():
     solve = with_fault(*FAULTS["tree"]["one level too deep"])
-    report = check(solve, stages=["forest", "tree", "split", "criterion"])
+    report = quick_check(solve, stages=["forest", "tree", "split", "criterion"])
     assert str(report).replace("\\", "/") in GUIDE
     assert report.failures[-1].difference.place.startswith("trees, class 0, tree 0, node T")
 
 
 def test_a_saved_failure_holds_the_answer_and_runs_alone(capsys):
     Path("bad.py").write_text(SOURCE.replace(*FAULTS["criterion"]["sign of EC"]))
-    bad = shlex.join([*PYTHON, "bad.py"])
-    assert main(["conform", "run", "--command", bad, "--stages", "criterion"]) == 1
+    bad = command_line([*PYTHON, "bad.py"])
+    assert main(["conform", "run", "--command", bad, "--stages", "criterion", "--quick"]) == 1
     (saved,) = Path("conformance-failures").rglob("*.json")
     assert json.loads(saved.read_text())["got"]["left_term"] == 0.5
     assert main(["conform", "run", "--command", bad, "--cases", str(saved)]) == 1
@@ -71,9 +69,9 @@ def test_the_program_never_sees_the_answer_and_cannot_spoil_a_case():
         seen.append(set(request))
         request["input"].clear()
 
-    check(solve, stages="criterion")
+    quick_check(solve, stages="criterion")
     assert seen[0] == {"version", "stage", "name", "input"}
-    assert check(example.solve, stages="criterion")
+    assert quick_check(example.solve, stages="criterion")
 
 
 def test_unsupported_never_counts_as_passed():
@@ -82,26 +80,26 @@ def test_unsupported_never_counts_as_passed():
             raise NotImplementedError
         return example.solve(request)
 
-    partly = check(solve, stages=["draws", "criterion"])
+    partly = quick_check(solve, stages=["draws", "criterion"])
     assert partly.ok
     assert partly.counts["unsupported"] == len(fixed_cases("draws"))
     assert "PARTLY CHECKED" in str(partly)
-    assert not check(solve, stages=["draws", "criterion"], strict=True)
-    assert not check(solve, stages="draws")
-    assert not check(solve, stages=[])
+    assert not quick_check(solve, stages=["draws", "criterion"], strict=True)
+    assert not quick_check(solve, stages="draws")
+    assert not quick_check(solve, stages=[])
 
 
 def test_a_run_that_checks_nothing_exits_with_1(capsys):
     code = "import sys\nfor _ in sys.stdin: print('{\"unsupported\": true}')"
-    command = shlex.join([*PYTHON, "-c", code])
-    assert main(["conform", "run", "--command", command, "--stages", "draws"]) == 1
+    command = command_line([*PYTHON, "-c", code])
+    assert main(["conform", "run", "--command", command, "--stages", "draws", "--quick"]) == 1
     assert "nothing was checked" in capsys.readouterr().out
 
 
 def test_the_reported_seed_repeats_the_random_cases():
-    first = check(example.solve, stages="criterion", random=2)
+    first = quick_check(example.solve, stages="criterion", random=2)
     assert f"seed {first.seed}." in str(first)
-    assert check(example.solve, stages="criterion", random=2, seed=first.seed) == first
+    assert quick_check(example.solve, stages="criterion", random=2, seed=first.seed) == first
 
 
 @pytest.mark.parametrize(
@@ -121,26 +119,26 @@ def test_the_reported_seed_repeats_the_random_cases():
 )
 def test_what_only_looks_like_the_right_number_fails(field, value):
     solve = changed(lambda answer: answer | {field: value})
-    (failure,) = check(solve, cases=files_of("split", "clean-cut")).failures
+    (failure,) = quick_check(solve, cases=files_of("split", "clean-cut")).failures
     assert failure.difference.place == field
     json.loads(failure.saved.read_text(), parse_constant=pytest.fail)
 
 
 @pytest.mark.parametrize("answer", [{}, dict.fromkeys(["feature", "threshold", "score"], 0)])
 def test_null_is_neither_zero_nor_a_missing_field(answer):
-    assert check(lambda _: answer, cases=files_of("split", "constant-column")).failures
+    assert quick_check(lambda _: answer, cases=files_of("split", "constant-column")).failures
 
 
 def test_a_key_must_be_a_string():
     solve = changed(lambda answer: answer | {"tree_key": int(answer["tree_key"])})
-    (failure,) = check(solve, cases=files_of("draws", "seed-zero")).failures
+    (failure,) = quick_check(solve, cases=files_of("draws", "seed-zero")).failures
     assert failure.difference.expected.startswith("the string")
 
 
 def test_arrays_rounding_and_extra_fields_pass_but_a_wrong_shape_fails():
     def reshaped(how):
         solve = changed(lambda answer: {"weights": how(np.array(answer["weights"])), "more": 1})
-        return check(solve, cases=files_of("weights", "paper"))
+        return quick_check(solve, cases=files_of("weights", "paper"))
 
     assert reshaped(lambda weights: weights.round(12))
     for how in (np.transpose, np.ravel, np.sum, lambda weights: weights[..., :-1]):
@@ -166,14 +164,14 @@ def test_arrays_rounding_and_extra_fields_pass_but_a_wrong_shape_fails():
 )
 def test_a_broken_tree_is_a_failure(change):
     solve = changed(lambda answer: {"tree": answer["tree"] | change})
-    (failure,) = check(solve, cases=files_of("tree", "one-split")).failures
+    (failure,) = quick_check(solve, cases=files_of("tree", "one-split")).failures
     assert failure.difference.place.startswith("tree")
 
 
 def test_node_numbers_and_the_contents_of_leaves_do_not_matter():
     tree = {"left": [2.0, -1, -1], "right": [1, -1, -1]}
     tree |= {"feature": [0, None, -2], "threshold": [2.5, None, "leaf"]}
-    assert check(lambda _: {"tree": tree}, cases=files_of("tree", "one-split"))
+    assert quick_check(lambda _: {"tree": tree}, cases=files_of("tree", "one-split"))
 
 
 @pytest.mark.parametrize(
@@ -187,12 +185,14 @@ def test_node_numbers_and_the_contents_of_leaves_do_not_matter():
     ],
 )
 def test_a_function_that_misbehaves_is_reported(solve, words):
-    assert words in check(solve, cases=files_of("split", "clean-cut")).failures[0].difference.got
+    assert (
+        words in quick_check(solve, cases=files_of("split", "clean-cut")).failures[0].difference.got
+    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
 def test_a_function_that_hangs_ends_the_run():
-    report = check(lambda _: time.sleep(60), stages=["criterion", "split"], timeout=0.05)
+    report = quick_check(lambda _: time.sleep(60), stages=["criterion", "split"], timeout=0.05)
     assert set(report.counts) == {"failed", "not run"}
     assert len(report.failures) == 1
 
@@ -217,7 +217,7 @@ def test_a_function_that_hangs_ends_the_run():
 )
 def test_a_program_that_misbehaves_is_reported(code, words, monkeypatch):
     monkeypatch.setattr(candidates, "MOST_BYTES", 10**6)
-    report = check([*PYTHON, "-c", code], cases=files_of("split", "clean-cut", "no-gain"))
+    report = quick_check([*PYTHON, "-c", code], cases=files_of("split", "clean-cut", "no-gain"))
     assert report.counts == {"failed": 2}
     assert words in str(report)
     assert "\x1b" not in str(report)
@@ -229,7 +229,7 @@ def test_a_program_that_hangs_is_killed_with_its_children():
 
     code = "import fcntl, os, time; lock = open('lock', 'w'); fcntl.flock(lock, fcntl.LOCK_EX)"
     code += "; os.fork(); time.sleep(10**4)"
-    report = check([*PYTHON, "-c", code], stages=["criterion", "split"], timeout=1)
+    report = quick_check([*PYTHON, "-c", code], stages=["criterion", "split"], timeout=1)
     assert "timeout of 1 seconds" in report.failures[0].difference.got
     assert report.counts["failed"] == 1
     with open("lock") as lock, candidates._time_limit(30):
@@ -238,21 +238,21 @@ def test_a_program_that_hangs_is_killed_with_its_children():
 
 def test_a_program_starts_once_for_many_cases():
     Path("counted.py").write_text(SOURCE + "print(file=open('starts', 'a'))")
-    assert check([*PYTHON, "counted.py"], stages="split")
+    assert quick_check([*PYTHON, "counted.py"], stages="split")
     assert Path("starts").read_text() == "\n"
 
 
 def test_a_program_may_take_one_request_and_spread_its_answer_over_lines():
     one_only = "if True:\n    print(json.dumps(solve(json.load(sys.stdin)), indent=2))"
     Path("one.py").write_text(SOURCE.split("if __name__")[0] + one_only)
-    report = check([*PYTHON, "one.py"], cases=files_of("split", "clean-cut", "no-gain"))
+    report = quick_check([*PYTHON, "one.py"], cases=files_of("split", "clean-cut", "no-gain"))
     assert report.counts == {"passed": 2}
 
 
 def test_a_crash_is_blamed_on_the_one_case_that_causes_it():
     guard = '    assert request["name"] != "no-gain"\n    if request["version"]'
     Path("crash.py").write_text(SOURCE.replace('    if request["version"]', guard))
-    report = check(
+    report = quick_check(
         [*PYTHON, "crash.py"], cases=files_of("split", "clean-cut", "no-gain", "near-tie")
     )
     assert [result.status for result in report.results] == ["passed", "failed", "passed"]
@@ -263,7 +263,8 @@ def test_a_crash_is_blamed_on_the_one_case_that_causes_it():
     [
         (["--command", "./absent"], "Cannot start './absent'"),
         (["--command", " "], "command is empty"),
-        (["--command", "python 'a"], "No closing quotation"),
+        pytest.param(["--command", "python 'a"], "No closing quotation", marks=NOT_ON_WINDOWS),
+        (["--large-timeout", "0"], "large_timeout must be a number"),
         (["--random", "-1"], "random must be a whole number"),
         (["--timeout", "0"], "timeout must be a number"),
         (["--cases", "empty"], "holds no case"),
@@ -280,6 +281,58 @@ def test_bad_options_get_one_line_and_status_2(options, words, capsys):
     assert words in capsys.readouterr().err
 
 
+def test_the_old_abbreviation_of_random_still_works(capsys):
+    options = ["--stages", "criterion", "--quick", "--r", "2"]
+    assert main(["conform", "run", "--command", EXAMPLE, *options]) == 0
+    assert "29 of 29" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        r"C:\Users\O'Neil\forest.exe",
+        r'"C:\Program Files\R\bin\Rscript.exe" "my forest.R" --data C:\data\ ',
+    ],
+)
+def test_windows_gets_the_command_whole_to_split_by_its_own_rules(command, monkeypatch):
+    started = []
+
+    def refuse(arguments, **_):
+        started.append(arguments)
+        raise FileNotFoundError(2, "No such file")
+
+    monkeypatch.setattr(candidates, "ON_WINDOWS", True)
+    monkeypatch.setattr(candidates.subprocess, "Popen", refuse)
+    with pytest.raises(ValueError, match="Cannot start"):
+        quick_check(command, stages="criterion")
+    assert started == [command.strip()]
+
+
+@pytest.mark.parametrize(
+    ("name", "contrast", "step"),
+    [
+        # x is 1, ..., 9, with a variance of 7.5; the first effect point is the lowest row.
+        (
+            "full-leaves-skip",
+            0,
+            f"covariate 0, continuous: lower 1.0, upper {1 + 0.25 * 7.5**0.5}, "
+            f"width {1 + 0.25 * 7.5**0.5 - 1}, at the first of 9 effect points",
+        ),
+        ("mean-of-equal-values", 0, "covariate 0, discrete: lower 0.2, upper 0.3, width 1.0"),
+        ("constant-columns", 0, "covariate 0, constant"),
+        ("levels-at_mean", 1, "covariate 0, unordered: lower 0, upper 2, width 1.0"),
+    ],
+)
+def test_a_wrong_effect_shows_its_step(name, contrast, step):
+    def spoil(answer):
+        answer["effects"][0][contrast][1] = 99
+        return answer
+
+    assert f"  step      {step}\n" in str(
+        quick_check(changed(spoil), cases=files_of("effects", name))
+    )
+
+
 def test_a_misspelt_stage_is_refused():
     with pytest.raises(ValueError, match="one of 'draws', 'criterion'"):
-        check(example.solve, stages=["trees"])
+        quick_check(example.solve, stages=["trees"])

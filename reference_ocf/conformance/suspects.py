@@ -1,0 +1,116 @@
+"""Which one setting, if it were changed, would make our runs like theirs?"""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference_ocf.conformance.case import Json
+from reference_ocf.conformance.runs import (
+    Runs,
+    count,
+    joined,
+    no_runs,
+    our_runs,
+    varying_numbers,
+    wrongly_defined,
+)
+from reference_ocf.conformance.two_samples import PermutationTest
+from reference_ocf.engine.work import progress
+from reference_ocf.split_criterion import CRITERIA
+
+# In each round so many suspects remain, and each gets these runs.
+ROUNDS = ((40, range(3)), (5, range(3, 8)), (2, range(8, 30)))
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """One changed setting, and our runs with it so far."""
+
+    change: Json
+    runs: Runs
+
+    def __str__(self) -> str:
+        return json.dumps(self.change)[1:-1]
+
+
+def changes_to_try(given: Json, spread: float) -> list[Json]:
+    """Neighbouring values of each setting, and the usual ones of other forests.
+
+    `spread` is how many times as much their runs vary as ours, which hints at the number of trees.
+    """
+    k, split, leaf = given["max_features"], given["min_samples_split"], given["min_samples_leaf"]
+    values: dict[str, list[object]] = {
+        "criterion": [*CRITERIA],
+        "honesty": [True, False],
+        "bootstrap": [True, False],
+        "max_features": [
+            n for n in (k - 1, k + 1, given["n_columns"]) if 0 < n <= given["n_columns"]
+        ],
+        "max_samples": [0.25, 0.5, 0.632, 0.8, 1.0],
+        "alpha": [0.0, 0.05, 0.1, 0.2, 0.3],
+        "min_samples_split": [
+            n for n in (2, split - 1, split + 1, split * 3 // 2, split * 2) if n > 1
+        ],
+        "min_samples_leaf": [1, leaf + 1, 5],
+        "max_depth": [None]
+        if given["max_depth"] is None
+        else [None, given["max_depth"] + 1, max(1, given["max_depth"] - 1)],
+        "random_split": [0.0],
+    }
+    if given["honesty"]:
+        values |= {"empty_leaf": ["skip", "zero"], "honesty_fraction": [0.3, 0.5, 0.7]}
+    if 0.5 < spread < 0.8 or spread > 1.25:
+        values["n_estimators"] = [max(1, int(float(f"{given['n_estimators'] / spread**2:.1g}")))]
+    return [{name: v} for name, of in values.items() for v in dict.fromkeys(of) if v != given[name]]
+
+
+def closest_changes(
+    given: Json, theirs: Runs, ours: Runs, spread: float, seed: int, tolerance: float, verbose: int
+) -> list[tuple[str, float]]:
+    """The changes that bring our runs closest to theirs, each with its p-value, the highest first.
+
+    A few runs rule out most changes, so only the closest get enough runs for a test.
+    """
+    suspects = [Suspect(change, no_runs(ours)) for change in changes_to_try(given, spread)]
+    plan = [(min(n_kept, len(suspects)), new) for n_kept, new in ROUNDS]
+    with progress("Trying settings", sum(n * len(new) for n, new in plan), verbose) as bar:
+        for n_kept, new in plan:
+            if new.start:
+                suspects.sort(key=lambda suspect: _distance(suspect, theirs, ours, tolerance))
+            kept, suspects = suspects[:n_kept], []
+            for suspect in kept:
+                with suppress(ValueError):  # the sample is too small for this change
+                    more = our_runs(given | suspect.change, list(ours), seed, new)
+                    suspects.append(Suspect(suspect.change, joined(suspect.runs, more)))
+                bar.update(len(new))
+    tested = [(str(one), _p_value(theirs, one.runs, seed, tolerance)) for one in suspects]
+    return sorted(tested, key=lambda pair: -pair[1])
+
+
+def _distance(suspect: Suspect, theirs: Runs, ours: Runs, tolerance: float) -> float:
+    """The squared distance between the means of the suspect and of their runs, estimated unbiased.
+
+    Our runs with the same seeds share much of the suspect's noise, and taking them off removes it.
+    """
+    if "n_estimators" in suspect.change:  # it moves no mean, and is only tried where it is likely
+        return -np.inf
+    total = 0.0
+    for name, (both, places) in varying_numbers(joined(theirs, ours), tolerance).items():
+        changed = suspect.runs[name].reshape(len(suspect.runs[name]), -1)[:, places]
+        n, (of_theirs, of_ours) = len(changed), np.split(both, [len(theirs[name])])
+        gaps = (changed - of_ours[:n] + of_ours.mean(axis=0) - of_theirs.mean(axis=0)) / both.std(
+            axis=0
+        )
+        total += np.mean(gaps.mean(axis=0) ** 2 - gaps.var(axis=0, ddof=1) / n)
+    return float(np.nan_to_num(total, nan=np.inf))
+
+
+def _p_value(theirs: Runs, ours: Runs, seed: int, tolerance: float) -> float:
+    if any(len(wrongly_defined(theirs[name], ours[name])) for name in ours):
+        return 0.0
+    tables = [table for table, _ in varying_numbers(joined(theirs, ours), tolerance).values()]
+    return (
+        float(PermutationTest.of(tables, count(theirs), seed).p_values().min()) if tables else 1.0
+    )

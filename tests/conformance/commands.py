@@ -1,0 +1,17 @@
+"""Starting the example program on any system, and other things that these tests share."""
+
+import shlex
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from reference_ocf.conformance import check, example
+
+GUIDE = (Path(__file__).parents[2] / "docs" / "validate.md").read_text("utf-8")
+PYTHON = [sys.executable, "-I", "-S"]  # so that nothing installed can be imported
+
+command_line = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+quick_check = partial(check, quick=True)
+
+EXAMPLE = command_line([*PYTHON, example.__file__])

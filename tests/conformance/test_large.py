@@ -1,0 +1,114 @@
+"""The large cases are right, stay as they are, and each catches the fault that it is about."""
+
+import json
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from reference_ocf.conformance import check, example, export
+from reference_ocf.conformance.case import STAGES, read_cases
+from reference_ocf.conformance.catalogue import fixed_cases
+from reference_ocf.conformance.differences import differences
+from reference_ocf.conformance.large import STRESSES, large_cases
+from reference_ocf.conformance.reference import Steps, paths
+from tests.conformance.commands import EXAMPLE, GUIDE, PYTHON
+from tests.conformance.fast_faults import FAST_FAULTS
+from tests.conformance.faults import edited
+from tests.conformance.fingerprints import LARGE_RECORD, fingerprint, recorded
+
+
+def named(stage, name):
+    return next(case for case in large_cases(stage) if case.name == name)
+
+
+def is_wrong(solve, case):
+    answer = solve(json.loads(json.dumps(case.request)))
+    return any(differences(case.expected, answer, case.tolerance, Steps(case.input)))
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stages_large_cases_pass_plain_loops_are_unchanged_and_catch_their_faults(stage):
+    """One test for all three, since each process that runs it has to make the cases first."""
+    report = check(EXAMPLE, stages=stage, failures=None)
+    assert report.counts == {"passed": len(fixed_cases(stage)) + len(large_cases(stage))}, report
+    assert str(report).splitlines()[1] in GUIDE
+
+    record = recorded(stage, LARGE_RECORD)
+    assert [case.name for case in large_cases(stage)] == list(record)
+    for case in large_cases(stage):
+        exact, total = record[case.name]
+        assert fingerprint(case, case.expected) == (exact, pytest.approx(total, abs=1e-8)), (
+            case.name
+        )
+        assert is_wrong(edited(*FAST_FAULTS[case.name]), case), case.name
+
+
+def test_the_guide_counts_the_cases():
+    n_large = sum(len(makers) for _, makers in STRESSES.values())
+    assert f"PASSED: {292 + n_large} of {292 + n_large} cases passed." in GUIDE
+
+
+@pytest.mark.parametrize(("stage", "name"), [("split", "signed-zeros"), ("draws", "depth-past-64")])
+def test_a_fault_of_fast_code_passes_the_quick_run_and_the_full_one_says_what_it_is(stage, name):
+    solve = edited(*FAST_FAULTS[name])
+    assert check(solve, stages=stage, quick=True)
+    report = check(solve, stages=stage, failures=None)
+    assert f"case {name}\n  stresses  {STRESSES[name][0]}\n" in str(report)
+
+
+@pytest.mark.parametrize(("criterion", "scaled"), [("paper", False), ("weighted", True)])
+def test_the_scores_at_the_edge_of_the_slack_are_as_exact_fractions_say(criterion, scaled):
+    case = named("split", f"edge-of-the-slack-{criterion}")
+    rows = [(x, y) for (x,), y in zip(case.input["X"], case.input["y"], strict=True)]
+
+    def term(classes):
+        share = Fraction(sum(classes), len(classes))
+        return share * (1 - share) * (len(classes) if scaled else 1)
+
+    scores = [
+        term([y for x, y in rows if x <= cut]) + term([y for x, y in rows if x > cut])
+        for cut in range(3)
+    ]
+    slack = 1e-12 * (len(rows) if scaled else 1)
+    assert [round((score - scores[2]) / slack, 1) for score in scores] == [1.2, 0.8, 0]
+    assert case.expected["threshold"] == 1.5
+
+
+def test_the_nearer_depth_does_not_cross_the_farther():
+    depths = [
+        max(map(len, paths(named("tree", f"depth-past-{n}").expected["tree"]))) - 1
+        for n in (32, 64)
+    ]
+    assert 32 < depths[0] <= 64 < depths[1]
+
+
+@pytest.fixture
+def small_and_large(tmp_path):
+    small = fixed_cases("criterion")[0]
+    for case in small, replace(small, name="a-large-one", stresses="patience"):
+        (tmp_path / f"{case.name}.json").write_text(case.as_text())
+    return tmp_path
+
+
+def test_a_large_case_has_its_own_time_and_keeps_it_in_a_file(small_and_large):
+    def slow(request):
+        time.sleep(1.5 * (request["name"] == "a-large-one"))
+        return example.solve(request)
+
+    assert check(slow, cases=small_and_large, timeout=1).counts == {"passed": 2}
+    assert check(slow, cases=small_and_large, quick=True).counts == {"passed": 1}
+
+
+def test_a_large_case_that_hangs_hides_no_small_one_and_names_the_way_out(small_and_large):
+    code = "import sys, time\nif 'a-large' in sys.stdin.read(): time.sleep(600)\nprint('{}')"
+    report = check([*PYTHON, "-c", code], cases=small_and_large, large_timeout=0.2, failures=None)
+    small, large = report.failures
+    assert small.difference.got == "no such field"
+    assert "raise --large-timeout or use --quick" in large.difference.got
+
+
+def test_export_writes_the_large_cases_too(tmp_path, monkeypatch):
+    monkeypatch.setattr("reference_ocf.conformance.catalogue.STAGES", ["draws"])
+    assert read_cases(export(tmp_path)[:-1]) == [*fixed_cases("draws"), *large_cases("draws")]
