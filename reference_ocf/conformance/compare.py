@@ -81,9 +81,8 @@ class Comparison:
             return text + alone * (self.n_numbers > 1) + "."
         text = f"{self.name}: the largest difference\n{self.worst}"
         if self.p_values["spread"] <= FALSE_ALARMS:
-            text += (
-                f"\nFrom run to run, yours vary {round(self.spread, 2):g} times as much as ours."
-            )
+            ratio = round(self.spread, 2)
+            text += f"\nFrom run to run, yours vary {ratio:g} times as much as ours."
         return text
 
 
@@ -97,7 +96,7 @@ class CompareReport(Report):
         For each output: `name`, `p_values`, `differs`, `spread`, the `worst` number, and the
         shifts that would have been `visible` in all numbers and `visible_alone` in one.
     settings
-        Those of our runs.
+        The settings of our runs.
     n_theirs, n_ours
         The numbers of runs.
     closest
@@ -132,21 +131,16 @@ class CompareReport(Report):
         """The last words of the report: the result, and what would explain a difference."""
         if not self.comparisons:
             return "FAILED: nothing was checked."
-        odds = (
-            f"(p = {self.p_value:.2g}). A correct program fails {FALSE_ALARMS:.0%} of such tests."
-        )
-        if self.ok:
-            sees_leaks = IN_SAMPLE in (one.name for one in self.comparisons)
-            gap = (
-                "\nNot checked: a small leak of honest rows. That takes probabilities at rows of X."
-            )
-            return f"PASSED: no difference was found {odds}" + gap * (
-                self.settings["honesty"] and not sees_leaks
-            )
-        lines = [f"FAILED: the runs differ {odds}"]
-        for change, p in self.closest:
-            if p > FALSE_ALARMS:
-                lines.append(f"With {change} our runs would be like yours (p = {p:.2g}).")
+        result = "PASSED: no difference was found" if self.ok else "FAILED: the runs differ"
+        odds = f"A correct program fails {FALSE_ALARMS:.0%} of such tests."
+        lines = [f"{result} (p = {self.p_value:.2g}). {odds}"]
+        sees_leaks = any(one.name == IN_SAMPLE for one in self.comparisons)
+        if self.ok and self.settings["honesty"] and not sees_leaks:
+            needs = "That takes probabilities at rows of X."
+            lines.append(f"Not checked: a small leak of honest rows. {needs}")
+        for change in self.explanations:
+            p = dict(self.closest)[change]
+            lines.append(f"With {change} our runs would be like yours (p = {p:.2g}).")
         if self.closest and not self.explanations:
             lines.append("No change of one setting, among those tried, explains the difference.")
         return "\n".join(lines)
@@ -160,16 +154,14 @@ class CompareReport(Report):
 
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={shown(value)}" for name, value in self.settings.items())
-        heading = fill(
-            f"{self.n_theirs} runs of yours, and {self.n_ours} of ours with {settings}.", 96
-        )
+        heading = f"{self.n_theirs} runs of yours, and {self.n_ours} of ours with {settings}."
         rows = [
             (one.name, one.n_numbers, *(f"{p:.2g}" for p in one.p_values.values()))
             for one in self.comparisons
         ]
         titles = ("output", "numbers", *(f"p, {measure}" for measure in MEASURES))
-        parts = [heading, table([titles, *rows], first=18, others=15), *map(str, self.comparisons)]
-        return "\n\n".join([*parts, self.verdict])
+        parts = [fill(heading, 96), table([titles, *rows], first=18, others=15)]
+        return "\n\n".join([*parts, *map(str, self.comparisons), self.verdict])
 
 
 def compare_runs(
@@ -222,9 +214,8 @@ def compare_runs(
     comparisons = tuple(_comparisons(given, theirs, ours, seed, tolerance))
     report = CompareReport(comparisons, {name: given[name] for name in SETTINGS}, n_theirs, n_ours)
     if explain and 0 < report.p_value <= FALSE_ALARMS:  # no setting explains a missing number
-        closest = closest_changes(
-            given, theirs, ours, comparisons[0].spread, seed, tolerance, verbose
-        )
+        spread = comparisons[0].spread
+        closest = closest_changes(given, theirs, ours, spread, seed, tolerance, verbose)
         report = replace(report, closest=tuple(closest))
     return report
 
@@ -244,11 +235,8 @@ def _comparisons(
 ) -> Iterator[Comparison]:
     varying = varying_numbers(joined(theirs, ours), tolerance)
     n_theirs = count(theirs)
-    test = (
-        PermutationTest.of([both for both, _ in varying.values()], n_theirs, seed)
-        if varying
-        else None
-    )
+    tables = [both for both, _ in varying.values()]
+    test = PermutationTest.of(tables, n_theirs, seed) if tables else None
     for name in theirs:
         n_numbers = int(np.isfinite(ours[name][0]).sum())
         if len(wrong := wrongly_defined(theirs[name], ours[name])):
@@ -261,12 +249,13 @@ def _comparisons(
             i, (both, places) = list(varying).index(name), varying[name]
             p_values = dict(zip(MEASURES, test.p_values()[i].tolist(), strict=True))
             spread = float(spread_ratios(both, test.deals[:1])[0])
-            visible = np.median(both.std(axis=0, ddof=1)) * np.array(test.visible_shifts(i))
+            typical = float(np.median(both.std(axis=0, ddof=1)))
+            visible, alone = (typical * shift for shift in test.visible_shifts(i))
             j = np.abs(t_values(both, test.deals[:1])).argmax()
             place = np.unravel_index(places[j], ours[name].shape[1:])
             means = _mean(both[n_theirs:, j]), _mean(both[:n_theirs, j])
             worst = _difference(given, name, place, *means)
-            yield Comparison(name, n_numbers, p_values, spread, *visible.tolist(), worst=worst)
+            yield Comparison(name, n_numbers, p_values, spread, visible, alone, worst)
         elif n_numbers:  # nothing is random, and all runs agree
             agreed = dict.fromkeys(MEASURES, 1.0)
             yield Comparison(name, n_numbers, agreed, visible=tolerance, visible_alone=tolerance)

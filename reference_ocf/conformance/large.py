@@ -18,19 +18,23 @@ from reference_ocf.split_criterion import CRITERIA
 Makers = dict[str, Callable[[str, str], Case]]  # by stage; each takes the stage and a name
 
 
-def _drawn(stages: str, **recipe: Any) -> Makers:
+def _drawn(stages: str, **changes: Any) -> Makers:
     """Cases from a scenario: by default with two classes, and one tree for each."""
-    recipe = {"class_sizes": [1, 1], "n_estimators": 1} | recipe
-    return dict.fromkeys(
-        stages.split(), lambda stage, name: case_of(stage, name, scenario(name, **recipe))
-    )
+    recipe: Json = {"class_sizes": [1, 1], "n_estimators": 1, **changes}
+
+    def make(stage: str, name: str) -> Case:
+        return case_of(stage, name, scenario(name, **recipe))
+
+    return dict.fromkeys(stages.split(), make)
 
 
-def _built(stages: str, make: Callable[..., Json], *arguments: Any, **more: Any) -> Makers:
-    """Cases whose input a function of `extremes` makes."""
-    return dict.fromkeys(
-        stages.split(), lambda stage, name: answered(stage, name, make(*arguments, **more))
-    )
+def _built(stages: str, build: Callable[..., Json], *arguments: Any, **more: Any) -> Makers:
+    """Cases whose input a function of `extremes` builds."""
+
+    def make(stage: str, name: str) -> Case:
+        return answered(stage, name, build(*arguments, **more))
+
+    return dict.fromkeys(stages.split(), make)
 
 
 def _counted(counts: extremes.Counts, times: int, criterion: str = "paper") -> Makers:

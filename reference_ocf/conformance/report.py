@@ -76,7 +76,8 @@ class Report(ABC):
                 ElementTree.SubElement(test, tag, message=summary).text = one.message
         ElementTree.SubElement(suite, "system-out").text = str(self)
         ElementTree.indent(root)
-        return ElementTree.tostring(root, "utf-8", xml_declaration=True).decode() + "\n"
+        text: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
+        return text.decode() + "\n"
 
 
 def report_path(path: Place) -> Path:

@@ -38,10 +38,9 @@ class Result:
         """What went wrong, in lines for the report."""
         if self.difference is None:
             return ""
-        lines = [f"  stresses  {self.case.stresses}"] * bool(self.case.stresses)
-        return "\n".join(
-            [*lines, str(self.difference), *[f"  saved as  {self.saved}"] * bool(self.saved)]
-        )
+        before = f"  stresses  {self.case.stresses}\n" if self.case.stresses else ""
+        after = f"\n  saved as  {self.saved}" if self.saved else ""
+        return f"{before}{self.difference}{after}"
 
 
 @dataclass(frozen=True, repr=False)

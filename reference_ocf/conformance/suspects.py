@@ -40,29 +40,24 @@ def changes_to_try(given: Json, spread: float) -> list[Json]:
 
     `spread` is how many times as much their runs vary as ours, which hints at the number of trees.
     """
-    k, split, leaf = given["max_features"], given["min_samples_split"], given["min_samples_leaf"]
+    k, n_columns, depth = given["max_features"], given["n_columns"], given["max_depth"]
+    size = given["min_samples_split"]
     values: dict[str, list[object]] = {
         "criterion": [*CRITERIA],
         "honesty": [True, False],
         "bootstrap": [True, False],
-        "max_features": [
-            n for n in (k - 1, k + 1, given["n_columns"]) if 0 < n <= given["n_columns"]
-        ],
+        "max_features": [max(k - 1, 1), min(k + 1, n_columns), n_columns],
         "max_samples": [0.25, 0.5, 0.632, 0.8, 1.0],
         "alpha": [0.0, 0.05, 0.1, 0.2, 0.3],
-        "min_samples_split": [
-            n for n in (2, split - 1, split + 1, split * 3 // 2, split * 2) if n > 1
-        ],
-        "min_samples_leaf": [1, leaf + 1, 5],
-        "max_depth": [None]
-        if given["max_depth"] is None
-        else [None, given["max_depth"] + 1, max(1, given["max_depth"] - 1)],
+        "min_samples_split": [2, max(size - 1, 2), size + 1, size * 3 // 2, size * 2],
+        "min_samples_leaf": [1, given["min_samples_leaf"] + 1, 5],
+        "max_depth": [None, max(depth - 1, 1), depth + 1] if depth else [],
         "random_split": [0.0],
     }
     if given["honesty"]:
         values |= {"empty_leaf": ["skip", "zero"], "honesty_fraction": [0.3, 0.5, 0.7]}
     if 0.5 < spread < 0.8 or spread > 1.25:
-        values["n_estimators"] = [max(1, int(float(f"{given['n_estimators'] / spread**2:.1g}")))]
+        values["n_estimators"] = [max(1, round(given["n_estimators"] / spread**2))]
     return [{name: v} for name, of in values.items() for v in dict.fromkeys(of) if v != given[name]]
 
 
@@ -90,7 +85,7 @@ def closest_changes(
 
 
 def _distance(suspect: Suspect, theirs: Runs, ours: Runs, tolerance: float) -> float:
-    """The squared distance between the means of the suspect and of their runs, estimated unbiased.
+    """An unbiased estimate of the squared distance between the suspect's means and theirs.
 
     Our runs with the same seeds share much of the suspect's noise, and taking them off removes it.
     """
@@ -100,9 +95,8 @@ def _distance(suspect: Suspect, theirs: Runs, ours: Runs, tolerance: float) -> f
     for name, (both, places) in varying_numbers(joined(theirs, ours), tolerance).items():
         changed = suspect.runs[name].reshape(len(suspect.runs[name]), -1)[:, places]
         n, (of_theirs, of_ours) = len(changed), np.split(both, [len(theirs[name])])
-        gaps = (changed - of_ours[:n] + of_ours.mean(axis=0) - of_theirs.mean(axis=0)) / both.std(
-            axis=0
-        )
+        noise = of_ours[:n] - of_ours.mean(axis=0)
+        gaps = (changed - noise - of_theirs.mean(axis=0)) / both.std(axis=0)
         total += np.mean(gaps.mean(axis=0) ** 2 - gaps.var(axis=0, ddof=1) / n)
     return float(np.nan_to_num(total, nan=np.inf))
 
@@ -111,6 +105,6 @@ def _p_value(theirs: Runs, ours: Runs, seed: int, tolerance: float) -> float:
     if any(len(wrongly_defined(theirs[name], ours[name])) for name in ours):
         return 0.0
     tables = [table for table, _ in varying_numbers(joined(theirs, ours), tolerance).values()]
-    return (
-        float(PermutationTest.of(tables, count(theirs), seed).p_values().min()) if tables else 1.0
-    )
+    if not tables:
+        return 1.0
+    return float(PermutationTest.of(tables, count(theirs), seed).p_values().min())
