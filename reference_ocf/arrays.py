@@ -34,16 +34,6 @@ def narrow(values: IntArray, *kinds: type[np.integer[Any]]) -> IntArray:
     return values.astype(next(fitting, np.int64), copy=False)
 
 
-def ranges(starts: IntArray, sizes: IntArray) -> IntArray:
-    """Many ranges at once: `start, start + 1, ...` for each start and size, end to end.
-
-    >>> ranges(starts=np.array([10, 50, 20]), sizes=np.array([3, 0, 2]))
-    array([10, 11, 12, 20, 21])
-    """
-    earlier = np.cumsum(sizes) - sizes
-    return np.asarray(np.repeat(starts - earlier, sizes) + np.arange(sizes.sum()))
-
-
 def sum_in_order(rows: FloatArray) -> FloatArray:
     """Adding row after row. numpy's own order of adding, and so its last digit, varies with shape.
 

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray, Scalar, gather, narrow, ranges
+from reference_ocf.arrays import BoolArray, FloatArray, IntArray, Scalar, gather, narrow
 from reference_ocf.tree import LEAF, Tree
 
 WALKERS = 100_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
@@ -73,7 +73,7 @@ class Trees:
 
     def run(self, trees: slice) -> "Trees":
         """Some consecutive trees."""
-        start, stop = np.append(self.roots, self.n_nodes)[[trees.start, trees.stop]]
+        start, stop = np.append(self.roots, self.n_nodes)[[trees.start, trees.stop]].tolist()
         nodes = slice(start, stop)
         roots, children = self.roots[trees] - start, self.children[nodes] - start
         return Trees(roots, children, self.feature[nodes], self.threshold[nodes])
@@ -161,9 +161,12 @@ class FilledTrees:
         """Where each node's rows begin in `members`."""
         return narrow(np.cumsum(self.leaf_size, dtype=np.int64) - self.leaf_size, np.int32)
 
-    def rows_in(self, leaves: IntArray) -> IntArray:
-        """The rows in the first of these leaves, then those in the second, and so on."""
-        return gather(self.members, ranges(self.leaf_start[leaves], self.leaf_size[leaves]))
+    def rows_in(self, leaves: IntArray) -> tuple[IntArray, IntArray]:
+        """Every row in these leaves, and for each of them the position of its leaf in `leaves`."""
+        size = self.leaf_size[leaves].astype(np.intp)
+        which = np.arange(len(leaves)).repeat(size)
+        shift = self.leaf_start[leaves] - (np.cumsum(size) - size)  # from our list to `members`
+        return gather(self.members, np.arange(len(which)) + gather(shift, which)), which
 
 
 def walk(trees: Trees, X: FloatArray, node: IntArray, row: IntArray) -> IntArray:
@@ -277,7 +280,7 @@ def walls(trees: Trees, j: int) -> tuple[FloatArray, FloatArray]:
     """
     low, high = np.full(trees.n_nodes, -np.inf), np.full(trees.n_nodes, np.inf)
     splits = np.flatnonzero(trees.feature == j)
-    left, right = trees.children[splits].T
+    left, right = trees.children.take(splits, axis=0).T
     for nodes, wall in trees.hand_down(left, trees.threshold[splits]):
         high[nodes] = np.minimum(high[nodes], wall)
     for nodes, wall in trees.hand_down(right, trees.threshold[splits]):
@@ -339,7 +342,7 @@ def find_leaves_nearby(
     is_level = all(np.all(points[:, changed] == points[:1, changed]) for points in variants)
     if 4 * leaves.size < trees.n_nodes or (len(changed) > MOST_WALLS and not is_level):
         return [find_leaves(trees, points) for points in variants]  # here walking costs less
-    found = [np.empty(leaves.shape, np.intp) for _ in variants]
+    found = [np.empty_like(leaves) for _ in variants]
     for block in _blocks(leaves, 4 * WALKERS):
         run, first_node = trees.run(block), trees.roots[block.start]
         old = leaves[block] - first_node

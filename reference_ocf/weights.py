@@ -24,9 +24,9 @@ def share_out(forest: Forest, leaves: IntArray, amounts: float | FloatArray) -> 
     >>> share_out(forest, leaves=np.array([1, 2]), amounts=0.5)
     array([0.25, 0.5 , 0.25])
     """
-    size = forest.leaf_size[leaves]
-    shares = np.repeat(amounts / np.maximum(size, 1), size)  # one for each row of each leaf
-    totals = np.bincount(forest.rows_in(leaves), shares, minlength=len(forest.in_class))
+    share = amounts / np.maximum(forest.leaf_size[leaves], 1)
+    rows, their_leaf = forest.rows_in(leaves)
+    totals = np.bincount(rows, share[their_leaf], minlength=len(forest.in_class))
     return np.asarray(totals, np.float64)
 
 

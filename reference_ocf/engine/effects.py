@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.arrays import FloatArray, IntArray, narrow
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.ensemble import Ensemble
 from reference_ocf.engine.prediction import predict, warn_of_stranded
-from reference_ocf.engine.work import chunks, in_threads, progress
+from reference_ocf.engine.work import CELLS, chunks, in_threads, progress
 from reference_ocf.forest import normalize
 from reference_ocf.inference import effect_variance
 from reference_ocf.marginal_effects import effect_weights, marginal_effect, total_effect_weights
@@ -127,7 +127,10 @@ def _pieces(
     per_point = max(ensemble.n_trees, points.shape[1])
     if errors == "each":
         per_point += len(ensemble.sample.estimation_rows)
-    runs = chunks(len(points), per_point)
+    # A piece makes a pass through all nodes, which is best spread over as many cells. With weights
+    # the chunks keep one size, since the last digits of their sum depend on it.
+    n_nodes = max(forest.trees.n_nodes for forest in ensemble.forests)
+    runs = chunks(len(points), per_point, CELLS if errors else max(CELLS, n_nodes))
 
     def compare(m: int, chunk: slice, leaves: IntArray, c: int) -> Piece:
         forest, step = ensemble.forests[m], steps[c](points[chunk])
@@ -145,7 +148,7 @@ def _pieces(
     def tasks() -> Iterator[tuple[int, slice, IntArray, int]]:
         for m, forest in enumerate(ensemble.forests):
             for chunk in runs:
-                leaves = forest.leaves_of(points[chunk])
+                leaves = narrow(forest.leaves_of(points[chunk]), np.int32)
                 yield from ((m, chunk, leaves, c) for c in steps)
 
     with progress("Effects", len(ensemble.forests) * len(runs) * len(steps), verbose) as bar:
