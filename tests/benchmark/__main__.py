@@ -6,6 +6,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from tests.benchmark import jobs, report
@@ -25,14 +26,12 @@ def main(argv=None):
         if not path.is_file():
             parser.error(f"{path} does not exist. Name another folder, or leave out --data.")
 
-    from threadpoolctl import threadpool_limits
-
     ranger, trees, fewer = ranger_version(), options.trees, max(1, options.trees // 10)
     work = {
         "small": partial(jobs.design_beside_peers, 1000, trees, ranger),
         "large": partial(jobs.design_beside_peers, 4000, trees, ranger),
         "inference": partial(jobs.design_inference, 1000, trees),
-        "two": partial(jobs.two_processes, 4000, trees),
+        "two": partial(jobs.two_cores, 4000, trees),
         "4,000": partial(jobs.at_scale, 4000, fewer),
         "40,000": partial(jobs.at_scale, 40_000, fewer),
         **{name: partial(jobs.real_data, path, fewer, ranger) for name, path in files.items()},
@@ -42,16 +41,18 @@ def main(argv=None):
         for name in tqdm(list(work) * options.rounds):
             runs[name].append(work[name]())
 
+    real = {name: runs[name] for name in files}
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scikit-learn"))
     sections = [
         f"Python {platform.python_version()}, {versions}, ranger {ranger or 'not found'}.",
-        f"With {trees:,} trees for each class:",
-        report.peers(runs["small"], runs["large"]),
-        report.inference(runs["inference"]),
-        report.two_processes(runs["two"]),
+        report.spread(runs),
+        f"Design 1 has {trees:,} trees for each class, and real data have {fewer:,}.",
+        report.peers({"n = 1,000": runs["small"], "n = 4,000": runs["large"]} | real),
+        report.inference({"n = 1,000": runs["inference"]} | real),
+        report.two_cores(runs["two"]),
         f"With {fewer:,} trees for each class:",
         report.scale(runs["4,000"], runs["40,000"]),
-        *([report.real_data({name: runs[name] for name in files})] if files else []),
+        report.memory(jobs.memory_held(20_000, fewer)),
     ]
     print("\n\n".join(sections))
 

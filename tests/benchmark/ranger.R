@@ -1,5 +1,6 @@
 # Times one ranger regression forest per class, on one thread. Prints: fit seconds, predict seconds.
 # Arguments: training file, query file, trees, candidates. The class is the first column.
+library(ranger) # so that loading it is not timed
 arguments <- commandArgs(trailingOnly = TRUE)
 training <- as.matrix(read.csv(arguments[1], header = FALSE))
 query <- as.matrix(read.csv(arguments[2], header = FALSE))

@@ -1,6 +1,22 @@
-"""The benchmark's figures as Markdown tables, each beside its target."""
+"""The benchmark's figures as Markdown tables. `runs` holds a job's figures for each round."""
 
 from statistics import median
+
+INFERENCE = {
+    "honest fit": "Honest fit",
+    "intervals": "`predict_interval`, 1,000 rows",
+    "at mean": "Effects at the mean",
+    "mean": "Mean effects",
+    "debiased": "Debiased mean effects",
+    "calibration": "Calibrating the fitted forest",
+}
+TWO_CORES = {
+    "fit": "Honest fit",
+    "predict": "`predict_proba`, 10,000 rows",
+    "intervals": "`predict_interval`, 2,000 rows",
+    "mean": "Mean effects, 2,000 rows",
+    "debiased": "Debiased mean effects, 2,000 rows",
+}
 
 
 def table(header, rows):
@@ -8,87 +24,80 @@ def table(header, rows):
     return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
+def middle(runs, name):
+    """The median as it is shown, so that a reader can work out every ratio from the table."""
+    return round(median(run[name] for run in runs), 2)
+
+
 def seconds(runs, name):
-    return f"{median(run[name] for run in runs):.2f} s" if name in runs[0] else "not run"
+    return f"{middle(runs, name):.2f} s" if name in runs[0] else "not run"
 
 
-def ratio(numerators, denominators, target=None, at_least=False):
-    """The median over the rounds and the range; with a target, the target and the verdict too."""
-    ratios = [a / b for a, b in zip(numerators, denominators, strict=True)]
-    middle = median(ratios)
-    cells = [f"{middle:.2f} ({min(ratios):.2f} to {max(ratios):.2f})"]
-    if target is not None:
-        is_met = middle >= target if at_least else middle <= target
-        cells += [f"at {'least' if at_least else 'most'} {target}", "met" if is_met else "MISSED"]
-    return cells
+def ratio(numerator, denominator):
+    return f"{numerator / denominator:.2f}" if denominator else ""
 
 
-def column(runs, name):
-    return [run[name] for run in runs]
+def spread(runs_by_job):
+    """How far the rounds lie apart, over all figures of a second or more."""
+    gaps = [
+        (max(run[name] for run in runs) - min(run[name] for run in runs)) / middle(runs, name)
+        for runs in runs_by_job.values()
+        for name in runs[0]
+        if middle(runs, name) >= 1
+    ] or [0]
+    return f"The rounds differ by {median(gaps):.0%} as a rule, and by {max(gaps):.0%} at most."
 
 
-def peer_row(label, runs, job, target=None):
-    times = [seconds(runs, f"{who} {job}") for who in ("ours", "scikit-learn", "ranger")]
-    ours, theirs = column(runs, f"ours {job}"), column(runs, f"scikit-learn {job}")
-    return [label, *times, *ratio(ours, theirs, target)]
-
-
-PEERS = ["Job", "Ours", "scikit-learn", "ranger", "Ours / scikit-learn"]
-INFERENCE = {
-    "honest fit": "Honest fit",
-    "at mean": "Effects at the mean",
-    "mean": "Mean effects",
-    "intervals": "`predict_interval`, 1,000 rows",
-}
-
-
-def peers(small, large):
+def peers(runs_by_data):
     rows = [
-        peer_row("Adaptive fit, n = 1,000", small, "fit", 0.4),
-        peer_row("Adaptive fit, n = 4,000", large, "fit", 0.8),
-        peer_row("Predict 10,000 rows, n = 1,000", small, "predict", 1.3),
-        peer_row("Predict 10,000 rows, n = 4,000", large, "predict", 1.3),
+        [
+            data,
+            label,
+            *(seconds(runs, f"{who} {job}") for who in ("ours", "scikit-learn", "ranger")),
+            ratio(middle(runs, f"ours {job}"), middle(runs, f"scikit-learn {job}")),
+        ]
+        for job, label in (("fit", "Adaptive fit"), ("predict", "`predict_proba`"))
+        for data, runs in runs_by_data.items()
     ]
-    return table([*PEERS, "Target", "Verdict"], rows)
+    return table(["Data", "Job", "Ours", "scikit-learn", "ranger", "Ours / scikit-learn"], rows)
 
 
-def inference(runs):
-    fit = column(runs, "honest fit")
-    rows = [[INFERENCE["honest fit"], seconds(runs, "honest fit"), "", "", ""]]
-    for job, target in ("at mean", 0.3), ("mean", 3), ("intervals", 1.5):
-        rows.append([INFERENCE[job], seconds(runs, job), *ratio(column(runs, job), fit, target)])
-    return table(["Job, n = 1,000", "Time", "Time / honest fit", "Target", "Verdict"], rows)
+def inference(runs_by_data):
+    def cell(runs, job):
+        times_the_fit = ratio(middle(runs, job), middle(runs, "honest fit"))
+        return seconds(runs, job) + ("" if job == "honest fit" else f" ({times_the_fit})")
+
+    rows = [
+        [label, *(cell(runs, job) for runs in runs_by_data.values())]
+        for job, label in INFERENCE.items()
+    ]
+    return table(["Time (over the fit's)", *runs_by_data], rows)
 
 
-def two_processes(runs):
-    gain = ratio(column(runs, "one"), column(runs, "two"), 1.6, at_least=True)
-    row = ["Honest fit, n = 4,000", seconds(runs, "one"), seconds(runs, "two"), *gain]
-    return table(["Job", "One process", "`n_jobs=2`", "Gain", "Target", "Verdict"], [row])
+def two_cores(runs):
+    rows = []
+    for job, label in TWO_CORES.items():
+        one, two = f"{job} 1", f"{job} 2"
+        gain = ratio(middle(runs, one), middle(runs, two))
+        rows.append([label, seconds(runs, one), seconds(runs, two), gain])
+    return table(["Job", "`n_jobs=1`", "`n_jobs=2`", "Gain"], rows)
 
 
 def scale(small, large):
     rows = [
         [
-            INFERENCE[job],
+            label,
             seconds(small, job),
             seconds(large, job),
-            *ratio(column(large, job), column(small, job), 15),
+            ratio(middle(large, job), middle(small, job)),
         ]
-        for job in ("honest fit", "intervals", "mean")
+        for job, label in INFERENCE.items()
     ]
-    peaks = [max(column(runs, "peak GB")) for runs in (small, large)]
-    verdict = "met" if peaks[1] < 1 else "MISSED"
-    rows.append(["Peak memory", *(f"{peak:.2f} GB" for peak in peaks), "", "under 1 GB", verdict])
-    return table(["Job", "n = 4,000", "n = 40,000", "Ratio", "Target", "Verdict"], rows)
+    peaks = [middle(runs, "peak GB") for runs in (small, large)]
+    rows.append(["Peak memory", *(f"{peak:.2f} GB" for peak in peaks), ratio(peaks[1], peaks[0])])
+    return table(["Job", "n = 4,000", "n = 40,000", "Ratio"], rows)
 
 
-def real_data(runs_by_name):
-    compared = [
-        peer_row(f"{name}: {label}", runs, job)
-        for name, runs in runs_by_name.items()
-        for job, label in (("fit", "adaptive fit"), ("predict", "predict all rows"))
-    ]
-    alone = [
-        [name, *(seconds(runs, job) for job in INFERENCE)] for name, runs in runs_by_name.items()
-    ]
-    return table(PEERS, compared) + "\n\n" + table(["Data", *INFERENCE.values()], alone)
+def memory(held):
+    rows = [[name, f"{size:.1f}"] for name, size in held.items()]
+    return table(["Model, n = 20,000", "Bytes for each row and tree"], rows)
