@@ -1,6 +1,6 @@
 """How far a fitted model meets the conditions of section 3.2, Definitions 1 to 4.
 
-They are sufficient for consistent and normal estimates in large samples. They are not needed
+The conditions suffice for consistent and normal estimates in large samples. They are not needed
 for good predictions, and meeting them does not make an interval cover in a small sample.
 """
 

@@ -104,7 +104,9 @@ def forest_prediction(forest: Forest, leaves: IntArray) -> FloatArray:
 
 
 def normalize(probabilities: FloatArray, class_shares: FloatArray) -> FloatArray:
-    """Make each row sum to one, as the footnote to (3.8) asks. Zeros give way to the class shares.
+    """Make each row sum to one, as the footnote to (3.8) asks.
+
+    A row of zeros becomes the class shares.
 
     >>> normalize(np.array([[0.3, 0.9], [0.0, 0.0]]), class_shares=np.array([0.4, 0.6]))
     array([[0.25, 0.75],

@@ -28,7 +28,7 @@ PIECE = 384  # about so many rows are sorted in one call, unless a segment has m
 
 @dataclass(frozen=True)
 class Ranked:
-    """Ranking once: every value in the table gives way to a small whole number.
+    """Ranking once: every value in the table is replaced by its rank in its column.
 
     `ranks` is (n_covariates, n_rows), and `values[j, ranks[j, i]]` is `X[i, j]`.
 

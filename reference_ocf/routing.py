@@ -1,6 +1,10 @@
 """Many trees and their rows in a few long arrays, and `Tree.leaf_of` for many points at once.
 
 Nothing here changes a result, so a first reading of the method can skip this file.
+
+    to store trees and their rows       `Trees`, `FilledTrees`, `group_by_leaf`
+    to find each point's leaf           `find_leaves`: a `head_start`, then a `walk`
+    to find it again after a step       `find_leaves_nearby`: `restarts` or `detours`, then a `walk`
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,7 +22,7 @@ from reference_ocf.tree import LEAF, Tree
 WALKERS = 100_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
 STRIDE = 3  # steps between two looks at which walkers have arrived
 HEAD_START = 6  # depths at which asking every node's question costs less than walking
-FEWEST_POINTS = 250  # for fewer points than this, it does not
+FEWEST_POINTS = 250  # with fewer points than this, a head start costs more than it saves
 MOST_WALLS = 6  # looking at the walls along more columns than this takes as long as a walk
 
 
@@ -139,7 +143,7 @@ class FilledTrees:
         )
 
     def narrowed(self) -> Self:
-        """The same forest in a third of the memory, with 16 or 32 bits to a whole number."""
+        """The same forest in less memory, with 16 or 32 bits to a whole number."""
         children = narrow(self.trees.children, np.int32)
         feature = narrow(self.trees.feature, np.int16, np.int32)
         return replace(
@@ -229,7 +233,7 @@ def head_start(trees: Trees, roots: IntArray, columns: FloatArray) -> IntArray:
         above[feature == j] = points_above(columns[j], threshold[feature == j])
 
     there = np.full_like(above[:1], 0b11111111)  # the points in each node of this depth
-    place = np.zeros((len(roots), n_points), np.uint8)  # each point's, among those nodes
+    place = np.zeros((len(roots), n_points), np.uint8)  # which of those nodes holds each point
     for k in map(len, levels[:-1]):
         right = there & above[k - 1 : 2 * k - 1]
         there = np.concatenate([there ^ right, right])
