@@ -58,6 +58,7 @@ nav:
   - Getting started: index.md
   - Using it:
       - your-data.md
+      - beyond.md
       - survey.md
       - figures.md
       - scikit-learn.md
@@ -73,9 +74,11 @@ nav:
       - 7. Marginal effects: tutorials/07_marginal_effects.md
       - 8. Inference and coverage: tutorials/08_inference_and_coverage.md
       - 9. The paper's studies: tutorials/09_the_papers_studies.md
+      - 10. Beyond the paper: tutorials/10_beyond_the_paper.md
   - Explorers:
       - explorers/cut.md
       - explorers/weights.md
+      - explorers/intervals.md
   - The annotated method:
       - Overview: method/index.md
       - Split criterion: method/split-criterion.md
@@ -100,6 +103,7 @@ nav:
       - tutorials/assignments/04_weights/README.md
       - tutorials/assignments/05_marginal_effects/README.md
       - tutorials/assignments/06_coverage/README.md
+      - tutorials/assignments/07_debiasing/README.md
   - Paper and R package:
       - differences.md
       - from-r.md

@@ -9,6 +9,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import rare_level
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
@@ -124,8 +126,25 @@ def point() -> dict[str, Any]:
     }
 
 
+def intervals() -> dict[str, Any]:
+    """The stored intervals of each scenario, and which of them hold the truth."""
+    table, truth = pd.read_csv(rare_level.STORED), rare_level.true_effect()
+    table["hit"] = (table["conf_low"] <= truth) & (truth <= table["conf_high"])
+    results = {
+        f"{n} {percent} {summary}": {
+            "intervals": part[["conf_low", "conf_high", "hit"]].to_numpy(float),
+            "hits": part["hit"].sum(),
+            "average": part["estimate"].mean(),
+            "cautions": part["has_caution"].sum(),
+        }
+        for (n, percent, summary), part in table.groupby(["n", "percent", "summary"])
+    }
+    sizes, percents = rare_level.SIZES, rare_level.PERCENTS
+    return {"truth": truth, "sizes": sizes, "percents": percents, "results": results}
+
+
 def on_files(files: Files, config: MkDocsConfig) -> Files:
-    for name, numbers in {"cut": cut, "weights": point}.items():
+    for name, numbers in {"cut": cut, "weights": point, "intervals": intervals}.items():
         data = json.dumps(numbers(), default=lambda array: array.tolist(), separators=",:")
         script = f"const DATA = {data};"
         files.append(File.generated(config, f"explorers/{name}-data.js", content=script))

@@ -11,6 +11,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.image import imread
 from mkdocs.commands.build import build
@@ -189,7 +190,34 @@ def test_the_point_follows_a_mouse_and_a_finger_and_stops_at_the_edge(visit, wid
     assert shown(page, "first", "second") == ["0.8", "0.95"]
 
 
-@pytest.mark.parametrize("name", ["cut", "weights"])
+def test_the_intervals_drawn_as_hits_are_those_that_cross_the_truth(visit, hook):
+    page, study = visit("explorers/intervals", PHONE), hook("rare_level")
+    slider = page.locator("[name=size]")
+    slider.tap(position={"x": slider.bounding_box()["width"] - 5, "y": 10})
+    assert shown(page, "size", "share") == ["2,000", "10%"]
+    stored = pd.read_csv(study.STORED).query("n == 2000 and percent == 10")
+    for summary, part in stored.groupby("summary"):
+        ends = zip(part["conf_low"], part["conf_high"], strict=True)
+        hits = [low <= study.true_effect() <= high for low, high in ends]
+        assert shown(page, f"{summary} hits") == [str(sum(hits))]
+        truth = float(page.get_attribute(f"svg.{summary} .truth", "x1"))
+        lines = page.eval_on_selector_all(
+            f"svg.{summary} :is(.hit, .miss)",
+            "all => all.map(one => [one.x1.baseVal.value, one.x2.baseVal.value, one.classList[0]])",
+        )
+        assert [left <= truth <= right for left, right, _ in lines] == hits
+        assert [kind == "hit" for _, _, kind in lines] == hits
+
+
+def test_playing_with_the_intervals_gives_the_pages_answer(visit):
+    page, hits = visit("explorers/intervals"), []
+    for size, share in (0, 2), (3, 2), (3, 4), (0, 0):
+        choose(page, size=size, share=share)
+        hits += shown(page, "mean hits", "debiased_mean hits")
+    assert hits == page.locator("article details strong").all_text_contents()
+
+
+@pytest.mark.parametrize("name", ["cut", "weights", "intervals"])
 def test_tab_reaches_every_control_and_an_arrow_key_changes_the_picture(visit, name):
     page = visit(f"explorers/{name}")
     controls = page.eval_on_selector_all(".explorer input", "all => all.map(one => one.name)")
