@@ -1,5 +1,6 @@
 """The user's class for the calibrated forest. Its equations are in `extensions/calibration.py`."""
 
+import warnings
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
@@ -29,6 +30,7 @@ class _Fit:
     forest: OrderedCorrelationForest
     columns: Columns
     calibration: Calibration
+    wrapped: OrderedCorrelationForest | None  # the fitted forest that was given, if not by `fit`
 
 
 class CalibratedForest(MostProbable):
@@ -61,7 +63,10 @@ class CalibratedForest(MostProbable):
             given = OrderedCorrelationForest(random_state=0, **RECOMMENDED)
         elif not isinstance(given, OrderedCorrelationForest):
             raise ValueError(f"forest must be an OrderedCorrelationForest or None, not {given!r}.")
-        self._fit = _calibrated(copy(given).fit(X, y))
+        with warnings.catch_warnings():
+            # The ordered logit sees the levels that the trees cannot.
+            warnings.filterwarnings("ignore", "Too rare for alpha")
+            self._fit = _calibrated(copy(given).fit(X, y), wrapped=None)
         return self
 
     def predict_proba(self, X: Any) -> FloatArray:
@@ -104,15 +109,15 @@ class CalibratedForest(MostProbable):
         return hasattr(self, "_fit") or hasattr(self.forest, "ensemble_")
 
     def _fitted(self) -> _Fit:
-        if not hasattr(self, "_fit"):
+        if not hasattr(self, "_fit") or self._fit.wrapped not in (None, self.forest):
             if self.forest is None or not hasattr(self.forest, "ensemble_"):
                 raise not_fitted()
-            self._fit = _calibrated(copy(self.forest))
+            self._fit = _calibrated(copy(self.forest), wrapped=self.forest)
         return self._fit
 
 
-def _calibrated(forest: OrderedCorrelationForest) -> _Fit:
+def _calibrated(forest: OrderedCorrelationForest, wrapped: OrderedCorrelationForest | None) -> _Fit:
     sample = forest.ensemble_.sample
     columns = Columns.of(sample.X)
     z = columns.standardized(sample.X)
-    return _Fit(forest, columns, calibrate(z, forest.out_of_sample_proba(), sample.y))
+    return _Fit(forest, columns, calibrate(z, forest.out_of_sample_proba(), sample.y), wrapped)

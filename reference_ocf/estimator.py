@@ -20,7 +20,7 @@ from reference_ocf.engine.effects import estimate_effects
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble, grow_ensemble
 from reference_ocf.engine.evaluation import held_out_probabilities
 from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
-from reference_ocf.engine.survey_design import SurveyDesign, refuse_design, without_design
+from reference_ocf.engine.survey_design import SUBGROUP, SurveyDesign, refuse_design, without_design
 from reference_ocf.forest import EmptyLeaf
 from reference_ocf.most_probable import MostProbable
 from reference_ocf.randomness import share_of
@@ -163,7 +163,7 @@ class OrderedCorrelationForest(MostProbable):
         blind_spots.warn_of_rare_values(sample, encoding)
         check_memory = settings.flag("check_memory", self.check_memory)
         ensemble = grow_ensemble(sample, len(classes), n_jobs, self.verbose, check_memory)
-        return self._adopt(encoding, classes, ensemble)
+        return self._adopt(encoding, classes, ensemble, X)
 
     def predict_proba(self, X: Any, normalize: bool = True) -> FloatArray:
         """Class probabilities (3.8), as (n_rows, n_classes), in the order of `classes_`.
@@ -259,7 +259,7 @@ class OrderedCorrelationForest(MostProbable):
             refuse_design(f"summary={summary!r}", sample_weight, groups)
         elif not normalize:
             raise ValueError("Debiased effects are always normalised. Leave out normalize=False.")
-        design = SurveyDesign.read(sample_weight, groups, len(ensemble.sample.y))
+        design = SurveyDesign.read(sample_weight, groups, len(ensemble.sample.y), self._index)
         chosen = list(encoding) if covariates is None else encoding.select(covariates)
         if not chosen:
             raise ValueError("covariates is empty. Name at least one, or pass None for all.")
@@ -285,10 +285,13 @@ class OrderedCorrelationForest(MostProbable):
         terms = [contrast.covariate.name for contrast in wanted]
         labels = [c.labels(points) if summary == "each" else [c.label(points)] for c in wanted]
         table = effects_table(self.classes_, terms, labels, estimate, std_error, level)
-        doubts = cautions.joined(doubts, cautions.of_dummy_sets(encoding, observed, terms))
-        table = with_cautions(table, cautions.for_each_number(doubts, std_error))
+        doubts = cautions.joined(
+            doubts, cautions.of_any_effects(encoding, observed, terms, std_error)
+        )
+        table = with_cautions(table, doubts)
         table = table if summary == "each" else table.drop(columns="row")
-        return MarginalEffects(table, summary, level, design.remarks)
+        is_subgroup = summary == "debiased_mean" and X is not None
+        return MarginalEffects(table, summary, level, design.remarks + (SUBGROUP,) * is_subgroup)
 
     @without_design
     def out_of_sample_proba(self) -> FloatArray:
@@ -403,8 +406,11 @@ class OrderedCorrelationForest(MostProbable):
             ._adopt(saved.encoding, saved.classes, saved.ensemble)
         )
 
-    def _adopt(self, encoding: Encoding, classes: NDArray[Any], ensemble: Ensemble) -> Self:
+    def _adopt(
+        self, encoding: Encoding, classes: NDArray[Any], ensemble: Ensemble, X: Any = None
+    ) -> Self:
         sample = ensemble.sample
+        self._index = X.index if isinstance(X, pd.DataFrame) else None  # to check weights by
         self.encoding_ = encoding
         self.classes_ = classes
         self.ensemble_ = ensemble

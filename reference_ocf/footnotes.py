@@ -35,7 +35,7 @@ def with_marks(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     """
     cautions = table.get("caution", [None] * len(table))
     letter_of = {sentence: _letter(i) for i, sentence in enumerate(sentences(cautions))}
-    letters = [[letter_of[sentence] for sentence in sentences([one])] for one in cautions]
+    letters = [sorted(letter_of[sentence] for sentence in sentences([one])) for one in cautions]
 
     effects = np.asarray(effect_numbers(table))
     shared: dict[int, list[str]] = {}

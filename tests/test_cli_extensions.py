@@ -78,6 +78,15 @@ def test_bad_options_are_refused_before_anything_is_fitted(
     assert out == ""
 
 
+def test_ctrl_c_during_the_effects_keeps_the_model(table, tmp_path, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(OrderedCorrelationForest, "marginal_effects", interrupt)
+    assert fit(tmp_path, "--covariates x") == 130
+    assert OrderedCorrelationForest.load(tmp_path / "out" / "model.ocf").n_estimators == 20
+
+
 def test_every_short_form_of_a_released_option_still_means_that_option():
     values = dict.fromkeys(["drop-missing", "overwrite", "quiet"], ())
     values |= {"summary": ["mean"], "decimal": ["."]}

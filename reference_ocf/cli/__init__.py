@@ -8,9 +8,8 @@ import warnings
 from collections.abc import Sequence
 
 from reference_ocf import __version__
-from reference_ocf.cli import demo, fit
+from reference_ocf.cli import conform, demo, fit
 from reference_ocf.cli.messages import describe, show_note
-from reference_ocf.conformance import command as conform
 from reference_ocf.replication import command as replicate
 
 

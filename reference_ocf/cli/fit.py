@@ -7,7 +7,14 @@ from pathlib import Path
 
 from reference_ocf.cli.folder import check_folder
 from reference_ocf.cli.options import add_forest_options, add_forest_settings, forest_for
-from reference_ocf.cli.outputs import OUTPUTS, Writers, with_data_rows, write_results, writers_for
+from reference_ocf.cli.outputs import (
+    OUTPUTS,
+    Writers,
+    keeping,
+    with_data_rows,
+    write_results,
+    writers_for,
+)
 from reference_ocf.cli.sample import add_sample_options, read_sample_with
 from reference_ocf.data.checks import warn
 from reference_ocf.engine.settings import between
@@ -100,13 +107,14 @@ def run(arguments: argparse.Namespace) -> int:
     model = forest_for(arguments).fit(X, y)
     heading = wrapped(f"Outcome {y.name!r}, from {arguments.file}", PAGE_WIDTH)
     print(f"{heading}\n\n{model.summary()}\n", flush=True)
-    effects = model.marginal_effects(
-        summary=arguments.summary,
-        bandwidth=arguments.bandwidth,
-        level=arguments.level,
-        sample_weight=weights,
-        groups=clusters,
-    )
+    with keeping(model, folder):
+        effects = model.marginal_effects(
+            summary=arguments.summary,
+            bandwidth=arguments.bandwidth,
+            level=arguments.level,
+            sample_weight=weights,
+            groups=clusters,
+        )
     effects = replace(effects, table=with_data_rows(effects.table, X))
     print(effects, flush=True)
 

@@ -28,6 +28,7 @@ _REWORDING: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"set check_memory=False": "add --unchecked-memory",
     r"a lower n_jobs": "fewer --jobs",
     r"^sample_weight\b": "--weights",
+    r"row (\d+), position \d+": r"data row \1",
     r"^groups\b": "--cluster",
     r"^(alpha|criterion) must": r"--\1 must",
     r"(?<!['\w])(max_(features|depth|samples)|min_samples_(split|leaf)|honesty_fraction)\b": (

@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from copy import copy
 from itertools import count
 from pathlib import Path
@@ -35,7 +35,7 @@ def writers_for(
         write_csv(table.assign(caution=probability_caution) if probability_caution else table, path)
 
     return {
-        "model.ocf": lambda path: copy(model).set_params(verbose=0, n_jobs=None).save(path),
+        "model.ocf": lambda path: _save(model, path),
         "effects.csv": lambda path: write_csv(effects.table, path),
         "effects.tex": lambda path: path.write_text(effects.to_latex(), encoding="utf-8"),
         "probabilities.csv": write_probabilities,
@@ -59,6 +59,24 @@ def write_results(writers: Writers, folder: Path, overwrite: bool) -> None:
                 with suppress(OSError):  # the first error is the one to report
                     _keep(finished, folder, list(writers))
             raise
+
+
+@contextmanager
+def keeping(model: OrderedCorrelationForest, folder: Path | None) -> Iterator[None]:
+    """If Ctrl-C cuts the block short, keep the model, from which the rest can be made."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if folder is not None:
+            with suppress(OSError), draft_folder(nearest_existing(folder)) as draft:
+                _save(model, draft / "model.ocf")
+                copy_permissions(folder / "model.ocf", draft / "model.ocf")
+                _keep([draft / "model.ocf"], folder, OUTPUTS)
+        raise
+
+
+def _save(model: OrderedCorrelationForest, path: Path) -> None:
+    copy(model).set_params(verbose=0, n_jobs=None).save(path)
 
 
 def _keep(finished: Sequence[Path], folder: Path, names: Sequence[str]) -> None:

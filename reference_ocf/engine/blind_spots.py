@@ -13,6 +13,7 @@ from reference_ocf.data.sample_checks import MOST_CLASSES
 from reference_ocf.engine.contrasts import kind_of, places
 from reference_ocf.engine.ensemble import Sample
 
+LOWER_ALPHAS = (0.2, 0.1, 0.05, 0.02, 0.01)
 MOST_NAMED = 8  # covariates in one warning, and levels of one covariate
 
 
@@ -77,12 +78,15 @@ def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
     named = "; ".join(map(str, found[:MOST_NAMED]))
     if others := [rare.covariate.name for rare in found[MOST_NAMED:]]:
         named += f"; and values of {listing(others, 50)}"
-    half = min(rare.shares.min() for rare in found) / 2
+    enough = [
+        a for a in LOWER_ALPHAS if not any(rare_values(r.covariate, sample.X, a) for r in found)
+    ]
+    advice = f"such as alpha={enough[0]}." if enough else "after merging the very rarest values."
     warn(
         f"Too rare for alpha={alpha:g}: {named}. Each side of a split needs that share of its "
         "node's rows, so trees seldom split these off, and the paper's effects of them come out "
         "near 0. Use debiased effects (summary='debiased_mean'), or criterion='weighted' with a "
-        f"lower alpha, such as alpha={half:.1g}."
+        f"lower alpha, {advice}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Debiased mean effects of every contrast, and the reasons to doubt one."""
+"""Debiased mean effects of every contrast."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.encoding import Encoding
-from reference_ocf.engine.cautions import ADAPTIVE, Texts, joined
+from reference_ocf.engine import cautions
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.effects import point_effects
 from reference_ocf.engine.ensemble import Ensemble
@@ -17,12 +17,6 @@ from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
 from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.extensions import debiasing
 from reference_ocf.extensions.terms import Columns
-
-FEW = 25  # effective rows or clusters
-FEW_POINTS = (
-    f"This is a mean over fewer than {FEW} rows of equal weight. The correction is made for means "
-    "over many, so the interval may be far too narrow."
-)
 
 
 def debiased_effects(
@@ -33,8 +27,8 @@ def debiased_effects(
     design: SurveyDesign,
     verbose: int = 0,
     n_jobs: int = 1,
-) -> tuple[FloatArray, FloatArray, Texts]:
-    """Estimates and standard errors as (1, n_contrasts, n_classes), and each contrast's caution."""
+) -> tuple[FloatArray, FloatArray, cautions.Texts]:
+    """Estimates, standard errors and cautions, each as (1, n_contrasts, n_classes)."""
     X, y = ensemble.sample.X, ensemble.sample.y
     shares, row_weights = design.shares_and_row_weights(X, points)
     clusters = design.clusters, design.clusters if points is X else None
@@ -45,13 +39,14 @@ def debiased_effects(
     effects = point_effects(ensemble, points, contrasts, True, verbose, n_jobs)
 
     estimate, std_error = np.full((2, *effects.shape[1:]), np.nan)
-    cautions, columns = np.full(len(contrasts), "", object), Columns.of(X)
+    doubts, columns, reasons_lost = np.full(estimate.shape, "", object), Columns.of(X), []
     steps = {c: contrast.step for c, contrast in enumerate(contrasts) if contrast.step}
     for covariate, group in groupby(steps, key=lambda c: contrasts[c].covariate):
         places = list(group)
         terms, penalty = debiasing.simple_terms(columns, covariate.columns)
         # Effects are taken per step of z, since in the covariate's units a square could overflow.
-        unit = columns.scale[covariate.first_column] ** (contrasts[places[0]].kind == "continuous")
+        is_continuous = contrasts[places[0]].kind == "continuous"
+        unit = columns.scale[covariate.first_column] if is_continuous else 1.0
         d = unit * np.array(
             [debiasing.effect_on_terms(terms, steps[c](points), shares) for c in places]
         )
@@ -59,23 +54,20 @@ def debiased_effects(
         gammas = debiasing.balancing_weights(B, d, penalty, row_weights)
         imbalances = (gammas @ B - d)[:, 1 : 1 + X.shape[1]]
         for c, gamma, imbalance in zip(places, gammas, imbalances, strict=True):
-            if caution := _collinear(encoding, contrasts[c], imbalance):
-                cautions[c] = caution
+            if reason := _collinear(encoding, contrasts[c], imbalance):
+                doubts[c] = reason
+                reasons_lost.append(reason)
                 continue
             total, variance = debiasing.debiased_effect(
                 effects[:, c] * unit, shares, gamma, residuals, *clusters
             )
             estimate[c], std_error[c] = total / unit, np.sqrt(variance) / unit
-            if debiasing.effective_rows(shares) < FEW:
-                cautions[c] = FEW_POINTS
-            elif debiasing.effective_rows(gamma, design.clusters) < FEW:
-                cautions[c] = _too_few("clusters" if design.n_clusters else "rows")
+            doubts[c] = cautions.of_one_correction(gamma, p, design.clusters)
 
-    if lost := [*filter(None, dict.fromkeys(cautions[np.isnan(estimate[:, 0])]))]:
-        warn(lost[0] + f" The table names {len(lost) - 1} more such case(s)." * (len(lost) > 1))
-    if not ensemble.sample.is_honest:
-        cautions = joined(cautions, np.array(ADAPTIVE, object))
-    return estimate[None], std_error[None], cautions[None]
+    if reasons_lost:
+        warn(f"{reasons_lost[0]} In all, {len(reasons_lost)} effect(s) are undefined.")
+    doubts = cautions.joined(cautions.of_debiased_means(ensemble.sample, points, shares), doubts)
+    return estimate[None], std_error[None], doubts[None]
 
 
 def _between_observed_values(contrast: Contrast, X: FloatArray) -> Contrast:
@@ -101,11 +93,4 @@ def _collinear(encoding: Encoding, contrast: Contrast, imbalance: FloatArray) ->
     return (
         f"No debiased effect: the rows with a weight above 0 lack a value of {name!r} that the "
         "effect compares. Give such rows a weight, or fit again without them."
-    )
-
-
-def _too_few(what: str) -> str:
-    return (
-        f"This effect rests mostly on fewer than {FEW} {what}, so its interval is rough and may "
-        f"be too narrow. Merge rare levels, or give more {what}."
     )

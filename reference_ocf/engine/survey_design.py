@@ -14,6 +14,10 @@ from reference_ocf.data.frames import to_pandas
 
 FEWEST_CLUSTERS = 5
 OUTSIDE_SUBGROUP = 0.1  # not 0, since a step may lead out of the subgroup
+SUBGROUP = (
+    "The mean is over the covariate values in X. If a column that was not fitted defines the "
+    "subgroup, leave out X, and give all other rows a sample_weight of 0."
+)
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -27,8 +31,16 @@ class SurveyDesign:
     clusters: IntArray | None
 
     @classmethod
-    def read(cls, sample_weight: Any, groups: Any, n_rows: int) -> "SurveyDesign":
-        """Check the user's two arguments."""
+    def read(
+        cls, sample_weight: Any, groups: Any, n_rows: int, index: "pd.Index[Any] | None" = None
+    ) -> "SurveyDesign":
+        """Check the user's two arguments. `index` is that of the fitted rows, if it is known."""
+        for name, values in ("sample_weight", sample_weight), ("groups", groups):
+            if _is_shuffled(values, index):
+                raise ValueError(
+                    f"{name} has the fitted rows in another order, as its index shows. Align it "
+                    f"with {name}.loc[X.index]; or, if the rows do match, pass {name}.to_numpy()."
+                )
         weights = None if sample_weight is None else _weights(sample_weight, n_rows)
         clusters = None if groups is None else pd.factorize(_column(groups, "groups", n_rows))[0]
         design = cls(weights, clusters)
@@ -105,12 +117,19 @@ def without_design(method: Callable[Arguments, Result]) -> Callable[Arguments, R
     return checked
 
 
+def _is_shuffled(values: Any, index: "pd.Index[Any] | None") -> bool:
+    if index is None or not isinstance(values, pd.Series | pd.DataFrame):
+        return False
+    return not values.index.equals(index) and set(values.index) == set(index)
+
+
 def _weights(values: Any, n_rows: int) -> FloatArray:
     column = _column(values, "sample_weight", n_rows)
     check_values(column, "sample_weight")
     if not holds_numbers(column):
+        is_text = pd.to_numeric(column.astype(str), errors="coerce").isna()
         raise ValueError(
-            f"sample_weight must hold numbers, but has {plain(column.iloc[0])!r}. "
+            f"sample_weight must hold numbers, but has {plain(column.iloc[is_text.argmax()])!r}. "
             "Give the column of sampling weights."
         )
     weights = column.to_numpy(np.float64)

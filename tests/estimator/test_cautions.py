@@ -77,3 +77,13 @@ def test_effects_of_columns_from_get_dummies_are_cautioned(table, summary):
     effects = model.marginal_effects(summary=summary).table
     is_cautioned = effects["caution"].fillna("").str.contains("It moves alone")
     assert is_cautioned.equals(effects["term"].str.startswith("region_"))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("function", [np.square, np.reciprocal])
+def test_a_column_beside_a_function_of_itself_is_cautioned(table, function):
+    X, y = table
+    model = small_forest().fit(X.assign(twin=function(X["age"]), other=X["age"] % 7), y)
+    effects = model.marginal_effects().table
+    is_cautioned = effects["caution"].fillna("").str.contains("a function of this one")
+    assert is_cautioned.equals(effects["term"].isin(["age", "twin"]))

@@ -109,6 +109,8 @@ def test_a_fitted_or_loaded_forest_needs_no_second_fit_and_is_never_changed(tmp_
         assert np.array_equal(model.predict_proba(X), expected)
     with pytest.raises(ValueError, match="not fitted"):
         clone(wrapped).predict(X)
+    other = small_forest(n_estimators=20).fit(X, y.codes)
+    assert wrapped.set_params(forest=other).classes_.tolist() == [0, 1, 2]
 
 
 def test_the_default_forest_has_the_documented_settings():

@@ -191,6 +191,27 @@ def test_an_effect_that_rests_on_few_rows_or_clusters_says_so(model):
     assert cautions.str.contains("fewer than 25 clusters").all()
 
 
+def test_a_rare_class_among_the_rows_of_a_small_level_is_cautioned():
+    X, y = sample(1000)
+    y[::40] = 3
+    table = debiased(fitted(X.assign(rare=np.arange(1000) < 40), y)).table
+    cautioned = table.dropna(subset="caution")
+    assert cautioned[["term", "group"]].values.tolist() == [["rare", 3]]
+    assert "fewer than 3 are expected in this class" in cautioned["caution"].iloc[0]
+
+
+def test_points_outside_the_sample_are_cautioned(model):
+    effects = debiased(model, sample()[0].assign(age=150), covariates="x")
+    assert effects.table["caution"].str.contains("outside the range").all()
+    assert "a column that was not fitted" in effects.notes[1]
+
+
+@pytest.mark.parametrize("name", ["sample_weight", "groups"])
+def test_a_column_in_another_order_than_the_fitted_rows_is_refused(model, name):
+    with pytest.raises(ValueError, match=f"{name} has the fitted rows in another order"):
+        debiased(model, **{name: sample()[0].age.sort_values()})
+
+
 def test_collinear_columns_get_no_effect_and_the_others_keep_theirs():
     X, y = sample()
     model = fitted(X.assign(born=2020 - X.age), y)
@@ -218,7 +239,7 @@ def test_a_level_without_weight_gets_no_effect(model):
         ({"sample_weight": np.r_[1, np.nan, np.ones(598)]}, "missing.*row 1"),
         ({"sample_weight": np.r_[1, np.inf, np.ones(598)]}, "infinite.*row 1"),
         ({"sample_weight": np.zeros(600)}, "above 0 in 0 row"),
-        ({"sample_weight": ["heavy"] * 600}, "must hold numbers, but has 'heavy'"),
+        ({"sample_weight": [1.0] * 599 + ["heavy"]}, "must hold numbers, but has 'heavy'"),
         ({"groups": np.arange(600) % 4}, "only 4 cluster"),
         ({"groups": np.arange(600) // 60, "sample_weight": np.arange(600) < 99}, "only 2 cluster"),
         ({"groups": [None, *range(599)]}, "missing.*row 0"),
