@@ -110,8 +110,8 @@ def of_one_correction(gamma: FloatArray, p: FloatArray, clusters: IntArray | Non
         return _where(
             True, FEW_ROWS.format(few=FEW, what="rows" if clusters is None else "clusters")
         )
-    expected = effective_rows(gamma) * np.average(p, axis=0, weights=gamma**2)
-    return _where(expected < FEW_IN_CLASS, RARE_CLASS)
+    # `effective_rows` once more, with each row counted by its chance of being in the class.
+    return _where((gamma**2 @ p) ** 2 < FEW_IN_CLASS * (gamma**4 @ p), RARE_CLASS)
 
 
 def joined(*texts: Texts) -> Texts:
