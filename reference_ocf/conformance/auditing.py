@@ -188,7 +188,7 @@ def _unchecked(given: Json, outputs: list[Finding]) -> dict[str, str]:
     is_honest, checked = given["honest_rows"] is not None, [finding.name for finding in outputs]
     possible = [name for name in OUTPUTS if is_honest or name not in NEED_HONESTY]
     if missing := [name for name in possible if name not in checked]:
-        unchecked["outputs"] = f"There are no {', '.join(missing)}."
+        unchecked["outputs"] = f"You gave no numbers for {', '.join(missing)}."
     return unchecked
 
 

@@ -237,7 +237,7 @@ def test_the_verdict_lists_what_went_unchecked():
     assert report.ok
     assert list(report.unchecked) == ["honesty", "splits and leaves", "outputs"]
     assert report.verdict.startswith("PARTLY CHECKED: nothing differs.\nNot checked: honesty.")
-    assert report.verdict.endswith("There are no raw, weights, conf_low, conf_high.")
+    assert report.verdict.endswith("You gave no numbers for raw, weights, conf_low, conf_high.")
     assert list(audit(stump(1.5)).unchecked) == ["leaves", "outputs"]
     assert audit(r_trees()).verdict.startswith("PASSED")
 
