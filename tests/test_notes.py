@@ -47,6 +47,16 @@ def repeated(values):
         (["yes", "no", "Not sure / DK"], "'Not sure / DK'"),
         (["-9. Odmowa", "1. Tak", "2. Nie"], "'-9. Odmowa'"),
         (["1", "2", "3", "99"], "'99'"),
+        ([-9, -2, -1, 0, 1, 2], "-9"),
+        ([-999, -12, -3, 0, 40], "-999"),
+        ([-9, -8, -5, -4, -3, -2, -1, 1, 2], "-9, -8, -5, -4, -3, -2, -1"),
+        ([1, 2, 3, 95, 98, 99], "95, 98, 99"),
+        (["yes", "I'd rather not say", "No response"], "\"I'd rather not say\", 'No response'"),
+        (["yes", ".d: Do not know", "Unknown"], "'.d: Do not know', 'Unknown'"),
+        (range(-9, 20), None),
+        ([-99, -60, -12, 0, 40], None),
+        (["DE", "DK", "SE"], None),
+        (["Refused treatment", "Not available for work"], None),
         ([-2, -1, 0, 1, 2, 3], None),
         ([-9, -3, 0, 3, 9], None),
         ([-1, 1], None),
@@ -104,6 +114,7 @@ DATES = (
     "03mar2025|3 March 2025|3. März 2025|March 3, 2025|03-Mar-25|3/3/25|2025/03/03 9:19 AM GMT+1"
 )
 DATES += "|3 de marzo de 2025|2025-03|2025q1|08:15|8h15|8 pm|2025年3月3日"
+DATES += "|24-Mar|24Mar25|3. März 25|03/2025|Q1 2025|24/03|24.03.|20250324T0815|8.15 Uhr"
 
 
 @pytest.mark.parametrize(
@@ -123,6 +134,14 @@ DATES += "|3 de marzo de 2025|2025-03|2025q1|08:15|8h15|8 pm|2025年3月3日"
         ("pspwght", AROUND_ONE, "--weights"),
         ("WTINT2YR", 30_000 * AROUND_ONE, "--weights"),
         ("x", repeated(["Left", "1", "2", "3", "Right"]), "--ordered"),
+        ("x", 20250301081500 + AGE % 28 * 10**6, "dates or times"),
+        ("x", 5 * SHUFFLED, "identifier"),
+        ("participant", SHUFFLED // 3, "--cluster"),
+        ("personid", SHUFFLED // 2, "--cluster"),
+        ("commonweight", AROUND_ONE, "--weights"),
+        ("household", AGE % 12, None),
+        ("overweight", AGE % 3, None),
+        ("up_to_date", AGE % 2, None),
         ("weight", 70 * AROUND_ONE, None),
         ("party_id", AGE % 7, None),
         ("lipid", AGE, None),

@@ -20,25 +20,36 @@ from reference_ocf.data.files.cells import folded, is_number
 
 _LEAST_ROWS = 20  # among fewer, any pattern can be chance
 _NO_ANSWER = re.compile(
-    r"(^[\W\d]*|/ ?)(i )?((don'?t|do not) know|refus(al|ed)|no answer|prefer not to|can'?t choose"
-    r"|not (applicable|available|answered|asked|ascertained)|inapplicable|dk|iap|missing\W*$"
-    r"|weiss nicht|keine angabe|ne sai[st] pas|no (sabe|contesta))\b"
+    r"(^[\W\d]*|^\.[a-z]\W+|/ ?)(i('d| would)? )?"  # a code or another answer may come first
+    r"((don'?t|do not) (know|(wish|want) to (answer|say))|(prefer|rather) not|no answer"
+    r"|(refused?|declined?) to (answer|say|state)|can('?t|not) (choose|say)|not applicable"
+    r"|weiss nicht|keine angabe|ne sai[st] pas|no (sabe|contesta)|weet niet"
+    r"|(refus(al|ed)|not (available|answered|asked|ascertained|stated|sure)|no (response|opinion)"
+    r"|does not apply|inapplicable|skipped|unknown|unsure|missing|dk|iap|nsp|ns/nc)(?! \w))\b"
 )
 _CODE_OF_LABEL = re.compile(r"[(\[]?(-?\d{1,9})((\.0)?$|[.:)\]] )")  # 99, "-9. No", "[8] No"
-_HIGH_CODE = re.compile(r"[789]|66+|77+|88+|9+[6-9]")
+_HIGH_CODE = re.compile(r"[789]|66+|77+|88+|9+[5-9]")
+_MONTH = (
+    r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+    r"(r?uary?|ch|z|il|[eyit]|ust|t?ember|ober)?"
+)
 _DATE_OR_TIME = re.compile(
     r"(?<![\d.])\d{1,4}([./-] ?)\d\d?\1\d{1,4}(?!\.?\d)|\d{4}年"  # 3.3.25, 2025/03/03
-    r"|\b\d\d?[:h][0-5]\d|^\d\d? ?[ap]m$"  # 08:15, 8 am
+    r"|^[0-3]\d(/[0-3]\d|\.[01]\d\.)$|^(19|20)\d{6}t\d"  # 24/03, 24.03., 20250324T0815
+    r"|\b\d\d?[:h][0-5]\d|^\d\d?(\.\d\d)? ?([ap]m|uhr)$"  # 08:15, 8 am
     r"|^(19|20)\d\d([/-](0[1-9]|1[0-2])|[ -]?[qmw]\d\d?)$"  # 2025-03, 2025q1
-    r"|\b\d\d?\W*(de )?[^\W\d]{3,10}\W*(de )?(19|20)\d\d\b"  # 03mar2025, 3. März 2025
-    r"|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t?ember|ober)?"
-    r"\W+\d\d?(\d\d|st|nd|rd|th)?\b"  # March 3, 03-Mar-25
+    r"|^(0?[1-9]|1[0-2]|q[1-4])[ /-](19|20)\d\d$"  # 03/2025, Q1 2025
+    r"|\b\d\d?\W*(de )?[^\W\d]{3,10}\W*(de )?(19|20)\d\d\b"  # 03mar2025, 3 de marzo de 2025
+    rf"|\b{_MONTH}\W+\d\d?(\d\d|st|nd|rd|th)?\b|^\d\d?\W*{_MONTH}[\W\d]*$"  # March 3, 03-Mar
 )
 # These are matched against each word, and each pair of words, in a column's name.
-_ID_WORD = re.compile(r"(case|hh|p|resp|respondent|user|subj|uu)?id|idno|identifier|seqn|psu|seed")
-_WEIGHT_WORD = re.compile(r"weights?|wgh?t|wt|gewicht")
+_UNIT = "case|cluster|household|participant|person|record|respondent|serial|subject"
+_ID_WORD = re.compile(
+    rf"({_UNIT}|hh|p|resp|school|student|user|subj|uu)?id|idno|identifier|lfdn|pidp|seqn|psu|seed"
+)
+_WEIGHT_WORD = re.compile(r"\w*(weights?|wgh?t|wt|gewicht)|poids|peso")
 _SURVEY_WEIGHT_WORD = re.compile(
-    r"(p|d|an|psp|per|hh|fnl|final|sampl(e|ing)|survey|design) ?(weights?|wgh?t|wt)"
+    r"(p|d|an|psp|per|hh|fnl|final|llcp|sampl(e|ing)|survey|design) ?(weights?|wgh?t|wt)"
     r"|wt(ss|int|mec)\w*"
 )
 _DATE_WORD = re.compile(r"date|datetime|timestamp")
@@ -81,7 +92,9 @@ def _note_non_answers(subject: str, levels: tuple[Any, ...], values: FloatArray 
         distinct = np.array(sorted(label_of))
         counts = np.array([count_of[label_of[code]] for code in distinct])
         odd = [label_of[code] for code in _negative_codes(distinct) + _high_codes(distinct, counts)]
-        found = [label for label in count_of if label in odd or _NO_ANSWER.search(folded(label))]
+        if any(len(str(label)) > 2 for label in count_of):  # or DK is Denmark
+            odd += [label for label in count_of if _NO_ANSWER.search(folded(label))]
+        found = [label for label in count_of if label in odd]
     else:
         found = _negative_codes(distinct) + _high_codes(distinct, counts)
     if found:
@@ -92,17 +105,26 @@ def _note_non_answers(subject: str, levels: tuple[Any, ...], values: FloatArray 
 
 
 def _negative_codes(values: Any) -> list[int]:
-    """A few codes such as -9 or -99 below a scale that is otherwise positive. `values` are sorted.
+    """Codes such as -9 below a positive scale, or -99 far below any. `values` are sorted.
 
     >>> [_negative_codes(np.array(v)) for v in ([-9, -8, 0, 1], [-1, 1, 2], [-2, -1, 0, 1, 5])]
     [[-9, -8], [-1], []]
     """
-    codes, scale = -values[values < 0], values[values >= 0]
-    if not 0 < len(codes) <= 5 or len(scale) < 2 or set(codes) == set(scale) - {0}:
+    sizes, scale = (-values[values < 0]).tolist(), values[values >= 0]
+    if not sizes or len(scale) < 2 or set(sizes) == set(scale) - {0}:
         return []
-    are_codes = all(c in range(1, 7) or _HIGH_CODE.fullmatch(f"{c:.15g}") for c in codes.tolist())
-    stand_apart = codes[0] >= 7 or scale[0] > 0
-    return [-int(code) for code in codes] if are_codes and stand_apart else []
+    high = list(takewhile(_is_high_code, sizes))
+    rest = sizes[len(high) :]
+    is_two_sided = set(rest) == {value for value in scale if value and not _is_high_code(value)}
+    if not is_two_sided and all(size in range(1, 7) for size in rest):
+        found = sizes if scale[0] > 0 or (high and len(sizes) <= 5) else []
+    else:
+        found = [size for size in high if size >= 3 * max(rest, default=0)]
+    return [-int(size) for size in found]
+
+
+def _is_high_code(value: float) -> bool:
+    return bool(_HIGH_CODE.fullmatch(f"{value:.15g}"))
 
 
 def _high_codes(values: Any, counts: Any) -> list[int]:
@@ -112,7 +134,7 @@ def _high_codes(values: Any, counts: Any) -> list[int]:
     [[88, 99], []]
     """
     first = len(values)
-    while first > 2 and _HIGH_CODE.fullmatch(f"{values[first - 1]:.15g}"):
+    while first > 2 and _is_high_code(values[first - 1]):
         first -= 1
     for start in range(first, len(values)):
         scale = values[:start][values[:start] >= 0]
@@ -187,23 +209,25 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
             "looks like dates or times, but each is a level of its own. Turn them into numbers, "
             f"such as the year, or {leave_out}"
         )
-    if column.dtype.kind in "if" and (is_named(_DATE_WORD) or _is_year_month_day(column)):
+    is_large = column.dtype.kind in "if" and column.max() > 1000  # unlike `up_to_date`
+    if is_large and (is_named(_DATE_WORD) or _is_year_month_day(column)):
         return f"looks like dates or times, and is used as a plain number. To omit it, {leave_out}"
     if is_whole and column.is_unique and column.is_monotonic_increasing:
         return f"rises from row to row, like an identifier. If it is one, {leave_out}"
     n_distinct = column.nunique()
+    is_id = is_named(_ID_WORD) or (n_distinct >= 30 and re.fullmatch(_UNIT, name.lower()))
     if (is_text or is_whole) and n_distinct >= 10:
         is_unique = n_distinct == len(column)
         is_mostly_unique = is_text and n_distinct > 0.9 * len(column)
-        if is_named(_ID_WORD) and not is_unique:
+        if is_id and not is_unique:
             return (
                 "looks like an identifier that repeats, but all rows count as independent. If it "
                 "is one, give it to --cluster instead, with --summary debiased_mean."
             )
-        if is_named(_ID_WORD) or is_mostly_unique or (is_unique and _is_serial(column)):
+        if is_id or is_mostly_unique or (is_unique and _is_serial(column)):
             return f"differs from row to row, like an identifier. If it is one, {leave_out}"
     if column.dtype.kind in "if" and n_distinct > 2 and column.min() >= 0:
-        averages_one = 0.5 <= column.mean() <= 2  # which tells it from the weight of a body
+        averages_one = not is_whole and 0.5 <= column.mean() <= 2  # unlike the weight of a body
         if is_named(_SURVEY_WEIGHT_WORD) or (averages_one and is_named(_WEIGHT_WORD)):
             return (
                 "looks like survey weights, but all rows count alike. To weigh them, give it to "
@@ -215,13 +239,15 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
 
 
 def _is_year_month_day(column: pd.Series) -> bool:
-    """Whether all are numbers such as 20250303."""
-    if not 19000101 <= column.iloc[0] <= 21001231:
+    """Whether all are numbers such as 20250303, perhaps with a time after them."""
+    if not re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", str(column.iloc[0])):
         return False
-    return bool(pd.to_datetime(column.astype(str), format="%Y%m%d", errors="coerce").notna().all())
+    days = column.astype(str).str[:8]
+    return bool(pd.to_datetime(days, format="%Y%m%d", errors="coerce").notna().all())
 
 
 def _is_serial(column: pd.Series) -> bool:
-    """Distinct whole numbers that leave few gaps, or that lie close together for their size."""
-    low, high = int(column.min()), int(column.max())
-    return len(column) >= _LEAST_ROWS and (high - low < 2 * len(column) or high - low < low / 10)
+    """Distinct whole numbers that lie close together, for their count or for their size."""
+    n, low, high = len(column), int(column.min()), int(column.max())
+    # n measurements in a range of n * n / 20 would show about ten ties.
+    return n >= _LEAST_ROWS and high - low < max(2 * n, n * n / 20, low / 10)
