@@ -321,6 +321,22 @@ def test_a_list_of_missing_values_is_not_taken_for_one_cell(sample, pieces):
     assert list(sample(table, *options)[0]["x"]) == [cells[0], "a"]
 
 
+def test_quotes_in_a_list_may_belong_to_a_name_or_enclose_it(sample):
+    table = pd.DataFrame({"y": [1, 2], "a": 1, 'say "hi", or not': 1, "b, c": 1})
+    for names in ["a", 'say "hi", or not'], ["a", '"b, c"']:
+        X = sample(table, "--outcome", "y", "--covariates", ",".join(names))[0]
+        assert list(X) == [name.strip('"') for name in names]
+
+
+@pytest.mark.filterwarnings("ignore:This looks like", "ignore:.*stands for the column")
+def test_a_surveymonkey_column_keeps_the_name_that_was_asked_for(sample):
+    rows = [["Response", "Parks", "Roads"], [30, 1, "bad"], [20, 2, "good"]]
+    options = ["--outcome", "Rate", "--ordered", "column 3=good,bad"]
+    X, y, _ = sample(pd.DataFrame(rows, columns=["Age", "Rate", ""]), *options)
+    assert (y.name, list(y), list(X)) == ("Rate", [1, 2], ["Age", "column 3"])
+    assert list(X["column 3"].cat.codes) == [1, 0]
+
+
 def test_the_order_that_a_parquet_file_declares_is_kept(sample, table):
     pytest.importorskip("pyarrow")
     sizes = pd.CategoricalDtype(["small", "medium", "large"], ordered=True)

@@ -305,7 +305,7 @@ def test_a_first_column_without_a_name_is_never_lost_in_silence(read):
     assert read(",age,n\n3.4,34,1\n5.1,51,1\n")["column 1"].tolist() == [3.4, 5.1]
 
 
-TICKED = ["1,2", "2", "3,1", "4,12"]
+TICKED = ["1,2", "2", "3,1", "2,4"]
 
 
 def one_column(cells, beside="1"):
@@ -323,10 +323,36 @@ def test_lists_of_ticked_options_are_no_decimals(read, beside, decimal):
 @pytest.mark.parametrize(("beside", "decimal"), [("0,25", None), ("1", ",")])
 def test_among_decimal_commas_a_possible_list_is_a_number_with_a_note(read, beside, decimal):
     with pytest.warns(UserWarning, match="ticked options.*read as a number"):
-        assert list(read(one_column(TICKED, beside), decimal=decimal)["a"]) == [1.2, 2, 3.1, 4.12]
+        assert list(read(one_column(TICKED, beside), decimal=decimal)["a"]) == [1.2, 2, 3.1, 2.4]
 
 
-@pytest.mark.parametrize("cells", ["1,3 3,3", "1,3 2,0", "1,5 2,5 3", "1,75 1,8", "13,4 12,9"])
+@pytest.mark.parametrize(
+    "cells", ["0 0,1 1,2 0,2", "1 2 99 1,99 1,2", "21 22 21,22", "01,02 02,03", "1,5 4,5 2,3 3,4"]
+)
+def test_lists_may_number_their_options_in_any_way(read, cells):
+    with pytest.raises(ValueError, match="ticked options"):
+        read(one_column(cells.split()))
+
+
+def test_grades_that_only_resemble_lists_are_numbers_and_show_the_mark_with_a_note(read):
+    content = one_column(["1,3", "2,7", "3"], beside="2.500")
+    with pytest.warns(UserWarning, match="ticked options.*read as a number"):
+        assert list(read(content, columns=["a"])["a"]) == [1.3, 2.7, 3]
+    with pytest.warns(UserWarning, match="taken to be a comma because of column 'a'"):
+        assert set(read(content, columns=["b"])["b"]) == {2500}
+    assert set(read(content, columns=["b"], decimal=".")["b"]) == {2.5}
+
+
+def test_identifiers_too_long_for_a_float_are_not_merged_in_silence(read):
+    content = one_column([10**17 + 1, 10**17 + 2])
+    with pytest.warns(UserWarning, match="rounding made some of them equal.*labels option"):
+        read(content)
+    assert read(content, labels=["a"])["a"].is_unique
+
+
+@pytest.mark.parametrize(
+    "cells", ["1,3 3,3", "1,3 2,0", "1,5 2,5 3", "1,75 1,8", "13,4 12,9", "0 0,1 0,2 1 2"]
+)
 def test_decimal_commas_that_can_be_no_lists_need_no_option(read, cells):
     expected = [float(cell.replace(",", ".")) for cell in cells.split()]
     assert list(read(one_column(cells.split()))["a"]) == expected

@@ -108,11 +108,11 @@ def test_surveymonkey_header_rows_are_joined(path, save, deleted):
         ["low", 30, True, "Bad"],
         ["high", 41, False, "Fair"],
     ]
-    with (
-        pytest.warns(UserWarning, match="SurveyMonkey"),
-        pytest.raises(ValueError, match="mean 'Rate - Parks', 'Rate - Roads'"),
-    ):
-        read_table(path, columns=["Rate"])
+    roads = f"column {12 - deleted}"
+    with pytest.warns(UserWarning, match="SurveyMonkey|stands for the column") as caught:
+        table = read_table(path, columns=["Rate", roads])
+    assert table.to_dict("list") == {"Rate": ["Fair", "Good"], roads: ["Bad", "Fair"]}
+    assert "'Rate' stands for the column 'Rate - Parks' alone" in str(caught[1].message)
 
 
 @pytest.mark.parametrize(

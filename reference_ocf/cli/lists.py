@@ -20,8 +20,9 @@ def items(values: Sequence[str], is_known: Callable[[str], bool] = lambda _: Fal
         text = " ".join(values[0].splitlines())
         values = next(csv.reader([text], skipinitialspace=True))
         if len(values) > 1 and not all(is_known(value.strip()) for value in values):
-            is_quoted = '"' in text and not is_known(text.strip())
-            values = values if is_quoted else _rejoined(text.split(","), is_known)
+            rejoined = _rejoined(text.split(","), is_known)
+            if all(is_known(item.strip()) for item in rejoined if '"' in item):
+                values = rejoined  # any quotes belong to the items
     return [value.strip() for value in values if value.strip()]
 
 

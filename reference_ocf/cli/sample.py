@@ -115,7 +115,9 @@ def read_sample_with(
     y = _outcome(columns[outcome], arguments.order)
     explained = {*others, *labels, *orders}
     note_roles(column for name, column in X.items() if name not in explained)
-    return pd.DataFrame(X), y, {option: columns[name] for option, name in extra.items()}
+    further = {option: columns[name] for option, name in extra.items()}
+    y = y.rename(names.asked_as.get(outcome, outcome))
+    return pd.DataFrame(X).rename(columns=names.asked_as), y, further
 
 
 def _name_and_order(entry: str, names: Names) -> tuple[str, str]:

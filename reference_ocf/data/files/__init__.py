@@ -62,4 +62,5 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark is '.' or ',', not {decimal!r}.")
     raw = open_table(path, encoding, sheet, header)
-    return read_columns(raw, columns, [str(value) for value in missing], labels, boxes, decimal)
+    table = read_columns(raw, columns, [str(value) for value in missing], labels, boxes, decimal)
+    return table.rename(columns=raw.names.asked_as)

@@ -1,8 +1,7 @@
 """The numbers in a column of cells: their decimal mark, their unit, and lists that look alike."""
 
 import re
-from collections.abc import Callable, Iterable
-from itertools import pairwise
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import Cell, is_number, to_number
 from reference_ocf.data.files.raw import RawTable
 
-_OPTIONS = re.compile(r"([1-9]|1\d|20)(,([1-9]|1\d|20))+")
+_LIST = re.compile(r"\d\d?(,\d\d?)+")
+_SMALL_PAIR = re.compile(r"([1-9]|1\d|20),([1-9]|1\d|20)")
 
 
 def read_numbers(
@@ -20,8 +20,10 @@ def read_numbers(
     """A column in which each cell is a number. `marks` gives those of the whole file."""
     places, distinct = pd.factorize(column.to_numpy())
     _refuse_mixed_units(column)
-    if _may_be_ticked_options(distinct):
-        _doubt_ticked_options(column, has_decimal_commas="," in (decimal or marks()))
+    if _are_lists(distinct):
+        _doubt_lists(column, refuse="," not in (decimal or marks()))
+    elif _may_be_lists(distinct):
+        _doubt_lists(column, refuse=decimal == ".")
     readings = _readings(distinct, decimal or ".,")
     if not readings:
         raise _no_reading(column, decimal)
@@ -29,8 +31,13 @@ def read_numbers(
         readings = {mark: readings[mark] for mark in marks()} if len(marks()) == 1 else readings
         if len(readings) == 2:
             raise _two_readings(column)
-    numbers = np.array(readings.popitem()[1], dtype=float)[places]
-    return whole_if_possible(pd.Series(numbers, column.index, name=column.name))
+    numbers = np.array(readings.popitem()[1], dtype=float)
+    if len(set(huge := numbers[np.isfinite(numbers) & (numbers >= 2**53)])) < len(huge):
+        warn(
+            f"Column {column.name!r} has numbers so long that rounding made some of them equal. "
+            "If they are identifiers, name the column in the labels option."
+        )
+    return whole_if_possible(pd.Series(numbers[places], column.index, name=column.name))
 
 
 def whole_if_possible(column: pd.Series) -> pd.Series:
@@ -45,44 +52,77 @@ def whole_if_possible(column: pd.Series) -> pd.Series:
 def marks_in_file(table: RawTable) -> set[str]:
     """The decimal marks that some column shows beyond doubt, which settle what 1,234 means."""
     marks: set[str] = set()
-    has_commas = False
-    for _, column in table.columns.items():
+    has_commas, doubtful = False, []
+    for name, column in table.columns.items():
         texts = [c for c in column.unique() if isinstance(c, str)] if column.dtype == object else []
         numbers = list(filter(is_number, texts))
         has_commas = has_commas or any("," in number for number in numbers)
-        readings = _readings(numbers, ".,")
-        if len(readings) == 1 and not _may_be_ticked_options(numbers):
+        if _are_lists(texts):
+            continue
+        if _may_be_lists(numbers):
+            doubtful.append(name)
+        elif len(readings := _readings(numbers, ".,")) == 1:
             marks.update(readings)
-    # Plain CSV has decimal points. A quoted "1,234" is not plain, so it needs better proof.
-    if table.delimiter == "," and (marks or not has_commas):
-        marks.add(".")
+    if table.delimiter == ",":
+        # Plain CSV has decimal points. A quoted "1,234" is not plain, so it needs better proof.
+        return marks | {"."} if marks or not has_commas else marks
+    if doubtful and not marks:
+        warn(
+            f"The decimal mark was taken to be a comma because of column {doubtful[0]!r}. If that "
+            "holds lists of ticked options, give the true mark with the decimal option."
+        )
+        return {","}
     return marks
 
 
-def _may_be_ticked_options(cells: Iterable[Cell]) -> bool:
-    """Whether cells such as 1,3 could list the options ticked in a multiple-choice question.
+def _are_lists(cells: Collection[Cell]) -> bool:
+    """Whether cells such as 1,3 list the options ticked in a multiple-choice question.
 
-    Decimals soon give themselves away, by a 0, a repeat or a large part, or by being all halves.
+    What follows a comma is then an option that starts other cells too, unless it is the last one.
 
-    >>> [_may_be_ticked_options(["1,3", "2", last]) for last in ("4,1", "3,3", "2,0", "1,75")]
+    >>> _are_lists(["1,2", "1,3", "2"]), _are_lists(["1,3", "2,7", "3"]), _are_lists(["1,2", "2,2"])
+    (True, False, False)
+    """
+    with_commas = [text for text in map(str, cells) if "," in text]
+    if not all(map(_LIST.fullmatch, with_commas)):
+        return False
+    lists = [[*map(int, text.split(","))] for text in with_commas]
+    if any(len(one) > 2 for one in lists):
+        return True
+    if all(one[0] == 0 for one in lists) or all(one[1:] == [5] for one in lists):
+        return False  # shares and halves
+    starts = {one[0] for one in lists} | {to_number(cell, ".") for cell in cells}
+    options = {option for one in lists for option in one}
+    # In any order and with all nine digits, lists would look like any decimals.
+    in_order = sorted if max(options) >= 9 else list
+    if any(one != in_order(dict.fromkeys(one)) for one in lists):
+        return False
+    last = max(options)
+    return options - {last} <= starts and bool({last, last - 1} & starts)
+
+
+def _may_be_lists(cells: Iterable[Cell]) -> bool:
+    """Whether nothing shows these to be decimals: no 0, repeat or large part, and not all halves.
+
+    >>> [_may_be_lists(["1,3", "2", last]) for last in ("4,7", "3,3", "2,0", "1,75")]
     [True, False, False, False]
     """
-    lists = [cell for cell in cells if isinstance(cell, str) and "," in cell]
-    if not all(map(_OPTIONS.fullmatch, lists)) or all(cell.endswith(",5") for cell in lists):
+    texts = [cell for cell in cells if isinstance(cell, str) and "," in cell]
+    if not all(map(_SMALL_PAIR.fullmatch, texts)) or all(text.endswith(",5") for text in texts):
         return False
-    pairs = (pair for cell in lists for pair in pairwise(map(int, cell.split(","))))
+    pairs = (map(int, text.split(",")) for text in texts)
     return all(first < second or second < first < 10 for first, second in pairs)
 
 
-def _doubt_ticked_options(column: pd.Series, has_decimal_commas: bool) -> None:
+def _doubt_lists(column: pd.Series, refuse: bool) -> None:
     row, cell = next((row, cell) for row, cell in column.items() if "," in str(cell))
     doubt = (
         f"In column {column.name!r}, {cell!r} (row {row}) can be a decimal number or a list of "
         "ticked options. If it is a list, name the column in the labels option."
     )
-    if not has_decimal_commas:
+    if refuse:
         raise ValueError(f"{doubt} If it is a number, give ',' with the decimal option.")
-    warn(f"{doubt} It was read as a number, since the decimal mark is a comma.")
+    warn(f"{doubt} It was read as a number.")
 
 
 def _refuse_mixed_units(column: pd.Series) -> None:

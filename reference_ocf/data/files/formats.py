@@ -5,8 +5,11 @@ import io
 import os
 import re
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+from reference_ocf.data.archive import read_bytes
 from reference_ocf.data.checks import listing
 from reference_ocf.data.files import statistical
 from reference_ocf.data.files.excel import excel_rows
@@ -15,11 +18,11 @@ from reference_ocf.data.files.raw import RawTable, most_unpacked, reading, refus
 from reference_ocf.data.files.text import check_encoding, decode, split_rows
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
-_READERS = {
+_READERS: dict[bytes, Callable[[bytes, str | None], RawTable]] = {
     rb"<stata_dta>": statistical.read_stata,
-    rb"\$FL[23]@": statistical.read_spss,
+    rb"\$FL[23]@": partial(statistical.with_pyreadstat, "SPSS", "read_sav"),
     rb"HEADER RECORD\*{7}LIB": statistical.read_sas_transport,
-    rb"\0{12}\xc2\xea\x81\x60": statistical.read_sas,
+    rb"\0{12}\xc2\xea\x81\x60": partial(statistical.with_pyreadstat, "SAS", "read_sas7bdat"),
     rb"PAR1\x15": statistical.read_parquet,
 }
 _OTHER_FORMATS = {
@@ -60,7 +63,7 @@ def open_table(
     if content.startswith(_ZIP):
         if not _is_workbook(content):
             raise ValueError("The file holds another zip archive. Unpack it first.")
-        return RawTable(cell_table(excel_rows(content, sheet), header))
+        return cell_table(excel_rows(content, sheet), header)
     for start, read in _READERS.items():
         if re.match(start, content):
             return read(content, encoding)
@@ -70,7 +73,7 @@ def open_table(
     if name.lower().endswith(".dta"):  # before Stata 13, nothing in the file marks it
         return statistical.read_stata(content, encoding)
     rows, delimiter = split_rows(decode(content, encoding))
-    return RawTable(cell_table(rows, header), delimiter=delimiter)
+    return cell_table(rows, header, delimiter)
 
 
 def _gunzip(content: bytes) -> bytes:
@@ -101,5 +104,5 @@ def _only_member(content: bytes) -> tuple[str, bytes]:
             raise ValueError(f"The zip archive holds {names}. Unpack it, and give one data file.")
         if files[0].flag_bits & 1:
             raise ValueError("The zip archive has a password. Unpack it first.")
-        with reading("zip", "zipfile"), archive.open(files[0]) as file:
-            return files[0].filename, file.read(files[0].file_size + 1)
+        with reading("zip", "zipfile"):
+            return files[0].filename, read_bytes(archive, files[0].filename, most_unpacked(content))

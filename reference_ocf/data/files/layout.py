@@ -8,14 +8,15 @@ import pandas as pd
 
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import Cell, Rows, is_number
-from reference_ocf.data.files.platforms import with_one_header_row
+from reference_ocf.data.files.platforms import platform_header
+from reference_ocf.data.files.raw import RawTable
 
 # What pandas and readr call an index column that has been read and saved once more.
 _INDEX_NAME = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1")
 _TOTALS = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
-def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
+def cell_table(rows: Rows, header: int | None, delimiter: str | None = None) -> RawTable:
     """The cells under the header, indexed by their row in the file.
 
     Titles, totals, empty rows, empty unnamed columns and an unnamed index column are left out.
@@ -26,22 +27,23 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
     if header is not None and header not in rows:
         raise ValueError(f"Row {header} is empty, so it holds no names. Correct the header option.")
     top = header or _find_header(rows)
+    titles, end = rows[top], top
     # A platform's first row can be so sparse that it is passed over as a title.
     for start in [top] if header else [number for number in rows if number <= top][:20]:
-        if joined := with_one_header_row(rows, start):
-            rows, top = joined, start
+        if found := platform_header(rows, start):
+            top, (titles, end) = start, found
             break
-    body = {number: cells for number, cells in rows.items() if number > top}
+    body = {number: cells for number, cells in rows.items() if number > end}
     if not body:
         raise ValueError(f"There are no data below the column names in row {top}.")
-    if header is None and _looks_like_data(rows[top], next(iter(body.values()))):
+    if header is None and _looks_like_data(titles, next(iter(body.values()))):
         raise ValueError(
             f"Row {top} holds numbers, not column names. Add a row of names, "
             "or give its number with the header option."
         )
 
     body = _without_totals(body)
-    names = [str(cell) for cell in rows[top]]
+    names = [str(cell) for cell in titles]
     if _has_row_names(names, body):
         names.insert(0, "")
         first = [cells[0] for cells in body.values()]
@@ -56,7 +58,11 @@ def cell_table(rows: Rows, header: int | None) -> pd.DataFrame:
     used = [place for place, name in enumerate(names) if name or table[place].ne("").any()]
     while len(used) > 1 and _INDEX_NAME.fullmatch(names[used[0]]) and _is_index(table[used[0]]):
         del used[0]
-    return table[used].set_axis([names[place] or f"column {place + 1}" for place in used], axis=1)
+    table = table[used].set_axis([names[place] or f"column {place + 1}" for place in used], axis=1)
+    # A name that was joined from two rows can still be given by its first row alone.
+    pairs = enumerate(zip(rows[top], titles, strict=False), start=1)
+    aliases = {str(cell or f"column {n}"): str(name) for n, (cell, name) in pairs if cell != name}
+    return RawTable(table, delimiter=delimiter, aliases=aliases)
 
 
 def _filled(cells: list[Cell]) -> int:

@@ -2,19 +2,25 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from reference_ocf.data.checks import listing
+from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.files.cells import folded
 
 
 class Names:
-    """The names of a file's columns. Letter case counts only where two names differ in it."""
+    """The names of a file's columns. Letter case counts only where two names differ in it.
 
-    def __init__(self, names: Iterable[str]) -> None:
+    `aliases` maps other names to columns. `asked_as` maps each column that was found so back to
+    its alias, under which the user expects it in the results.
+    """
+
+    def __init__(self, names: Iterable[str], aliases: Mapping[str, str]) -> None:
         self._names = list(names)
+        self._aliases = {a: name for a, name in aliases.items() if a not in self._names}
+        self.asked_as: dict[str, str] = {}
         self._spellings = defaultdict(list)
-        for name in self._names:
+        for name in [*self._names, *self._aliases]:
             self._spellings[folded(name)].append(name)
 
     def __iter__(self) -> Iterator[str]:
@@ -32,15 +38,14 @@ class Names:
                 f"{len(matches)} columns are named {wanted!r}. Give each its own name."
             )
         if not matches:
-            parts = [name for name in self if folded(name).startswith(f"{folded(wanted)} - ")]
-            close = parts or difflib.get_close_matches(wanted, self._names, n=1)
-            hint = (
-                f"Did you mean {listing(close)}?"
-                if close
-                else f"The columns are {listing(self, 20)}."
-            )
+            close = listing(difflib.get_close_matches(wanted, self._names, n=1))
+            hint = f"Did you mean {close}?" if close else f"The columns are {listing(self, 20)}."
             raise ValueError(f"There is no column {wanted!r}. {hint}")
-        return matches[0]
+        name = self._aliases.get(matches[0], matches[0])
+        if name != matches[0] and name not in self.asked_as:
+            self.asked_as[name] = matches[0]
+            warn(f"{matches[0]!r} stands for the column {name!r} alone.")
+        return name
 
     def select(self, wanted: Iterable[str]) -> list[str]:
         """Several names, each once, in the order asked for."""
@@ -49,7 +54,7 @@ class Names:
     def split(self, entry: str) -> tuple[str, str] | None:
         """NAME=VALUE in its two parts, or None if it starts with no name. Both may hold an =.
 
-        >>> Names(["health (1=poor)"]).split("health (1=poor)=9")
+        >>> Names(["health (1=poor)"], {}).split("health (1=poor)=9")
         ('health (1=poor)', '9')
         """
         for place in reversed(range(len(entry))):

@@ -11,30 +11,23 @@ _QUALTRICS_FIELDS = {"startdate", "enddate", "recordeddate", "progress", "respon
 _NO_PARTS = ("Response", "Open-Ended Response")
 
 
-def with_one_header_row(rows: Rows, top: int) -> Rows | None:
-    """The rows with a platform's header, which starts in row `top`, cut down to one row.
-
-    None if no such header starts there.
-    """
+def platform_header(rows: Rows, top: int) -> tuple[list[Cell], int] | None:
+    """The names and the last row of a platform's header that starts in row `top`, if one does."""
     below = list(islice((number for number in rows if number > top), 2))
-    if not below:
-        return None
-    if skipped := _qualtrics_rows(rows, top, below):
+    if below and (end := _end_of_qualtrics_header(rows, top, below)):
         warn(
-            "This looks like a Qualtrics export, whose answers start after row "
-            f"{skipped[-1]}. The names of the columns were taken from row {top}."
+            f"This looks like a Qualtrics export, whose answers start after row {end}. "
+            f"The names of the columns were taken from row {top}."
         )
-        return {number: cells for number, cells in rows.items() if number not in skipped}
-    if _is_surveymonkey(rows, top, below[0]):
+        return rows[top], end
+    if below and _is_surveymonkey(rows, top, below[0]):
         names = _joined(rows[top], rows[below[0]])
         example = next((f", as in {name!r}" for name in names if name not in rows[top]), "")
         warn(
             f"This looks like a SurveyMonkey export, so rows {top} and {below[0]} were joined to "
             f"name the columns{example}."
         )
-        return {number: cells for number, cells in rows.items() if number != below[0]} | {
-            top: names
-        }
+        return names, below[0]
     return None
 
 
@@ -42,21 +35,18 @@ def _letters(name: Cell) -> str:
     return re.sub("[ _]", "", folded(name))
 
 
-def _qualtrics_rows(rows: Rows, top: int, below: list[int]) -> list[int]:
-    """The rows of question texts and of import IDs. A workbook often lacks the second."""
-    for count, number in enumerate(below, start=1):
+def _end_of_qualtrics_header(rows: Rows, top: int, below: list[int]) -> int | None:
+    """The row of import IDs or, as a workbook often lacks that, the row of question texts."""
+    for number in below:
         if any(re.match(r"""\{["']ImportId["']:""", str(cell)) for cell in rows[number]):
-            return below[:count]
+            return number
     # Without import IDs, the sign is a full row of words, even under the dates and the progress.
-    texts = {
-        _letters(name): str(cell)
-        for name, cell in zip(rows[top], rows[below[0]], strict=False)
-        if name
-    }
+    pairs = zip(rows[top], rows[below[0]], strict=False)
+    texts = {_letters(name): str(cell) for name, cell in pairs if name}
     if any(text == "" or is_number(text) for text in texts.values()):
-        return []
+        return None
     of_fields = {texts[name] for name in _QUALTRICS_FIELDS & texts.keys()}
-    return below[:1] if sum(not re.search(r"\d", text) for text in of_fields) > 1 else []
+    return below[0] if sum(not re.search(r"\d", text) for text in of_fields) > 1 else None
 
 
 def _is_surveymonkey(rows: Rows, top: int, second: int) -> bool:

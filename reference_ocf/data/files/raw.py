@@ -23,11 +23,12 @@ class RawTable:
     columns: pd.DataFrame
     value_labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
     delimiter: str | None = None
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> Names:
         """The names of the columns, to be looked up."""
-        return Names(map(str, self.columns))
+        return Names(map(str, self.columns), self.aliases)
 
 
 def most_unpacked(content: bytes) -> int:

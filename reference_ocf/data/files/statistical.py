@@ -12,7 +12,7 @@ from pandas.io.stata import StataReader
 from reference_ocf.data.checks import holds_numbers
 from reference_ocf.data.files.cells import tidy
 from reference_ocf.data.files.raw import RawTable, reading, refuse_expansion
-from reference_ocf.data.files.text import decode_each
+from reference_ocf.data.files.text import note_western
 
 
 def read_stata(content: bytes, encoding: str | None) -> RawTable:
@@ -30,25 +30,27 @@ def read_stata(content: bytes, encoding: str | None) -> RawTable:
     if version >= 118:
         return _raw_table(table, labels)
     # Before Stata 14 a file does not name its encoding. pandas takes Latin-1, which loses no byte.
-    decode = decode_each(encoding)
-    return _raw_table(table, labels, lambda text: decode(text.encode("latin-1")))
+    guessed = []
 
+    def recode(text: str) -> str:
+        try:
+            errors = "backslashreplace" if encoding else "strict"
+            return text.encode("latin-1").decode(encoding or "utf-8", errors)
+        except UnicodeDecodeError:
+            guessed.append(text.encode("latin-1").decode("cp1252", "backslashreplace"))
+            return guessed[-1]
 
-def read_spss(content: bytes, encoding: str | None) -> RawTable:
-    """A .sav or .zsav file. The values that it declares missing are missing."""
-    return _with_pyreadstat("SPSS", "read_sav", content, encoding)
-
-
-def read_sas(content: bytes, encoding: str | None) -> RawTable:
-    """A .sas7bdat file."""
-    return _with_pyreadstat("SAS", "read_sas7bdat", content, encoding)
+    raw = _raw_table(table, labels, recode)
+    if guessed:
+        note_western(guessed[0])
+    return raw
 
 
 def read_sas_transport(content: bytes, encoding: str | None) -> RawTable:
     """An .xpt file."""
     if len(content) % 80:  # it need not state its number of rows, but its records have 80 bytes
         raise ValueError("The SAS transport file is cut off. Download or save it again.")
-    return _with_pyreadstat("SAS", "read_xport", content, encoding)
+    return with_pyreadstat("SAS", "read_xport", content, encoding)
 
 
 def read_parquet(content: bytes, _encoding: str | None) -> RawTable:
@@ -64,7 +66,8 @@ def read_parquet(content: bytes, _encoding: str | None) -> RawTable:
     return _raw_table(table.reset_index(named) if named else table, {})
 
 
-def _with_pyreadstat(kind: str, function: str, content: bytes, encoding: str | None) -> RawTable:
+def with_pyreadstat(kind: str, function: str, content: bytes, encoding: str | None) -> RawTable:
+    """An SPSS or SAS file. The values that it declares missing are missing."""
     with reading(kind, "pyreadstat"):
         import pyreadstat
 

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 
@@ -75,33 +75,16 @@ def _decode_as_western(content: bytes, first_odd_byte: int) -> str:
         raise ValueError(
             f"The file is neither UTF-8 nor Windows-1252. Save it as UTF-8, or {_NAME_IT}"
         )
-    _note_western(word.group())
+    note_western(word.group())
     return text
 
 
-def _note_western(example: str) -> None:
+def note_western(example: str) -> None:
+    """Say that the encoding was a guess, and show a word to check it by."""
     warn(
         "The file is not UTF-8, so it was read as Windows-1252 (cp1252). "
         f"If {example!r} is misspelt, {_NAME_IT}"
     )
-
-
-def decode_each(encoding: str | None) -> Callable[[bytes], str]:
-    """A decoder for the many short texts of one file. It warns once if it takes Windows-1252."""
-    has_warned = False
-
-    def decode_one(content: bytes) -> str:
-        nonlocal has_warned
-        try:
-            return content.decode(encoding or "utf-8", "backslashreplace" if encoding else "strict")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "backslashreplace")
-        if not has_warned:
-            has_warned = True
-            _note_western(text)
-        return text
-
-    return decode_one
 
 
 def _refuse_binary(text: str) -> None:
