@@ -6,6 +6,7 @@ A formula that cannot be read fails the build.
 
 import html
 import re
+from itertools import pairwise
 
 from markdown import Extension, Markdown
 from markdown.inlinepatterns import InlineProcessor
@@ -19,6 +20,9 @@ FORMULA = (
     r"|(?<!\\)\$(?!\s)(?P<inline>(?:\\.|[^$\\\x02])+?)(?<!\s)\$(?!\d)"
 )
 TAG = re.compile(r"\\tag\{(.*?)\}")
+TOKEN = re.compile(
+    r"(?P<opens>[({]|\\left\b|\\begin\b)|(?P<closes>[)}]|\\right\b|\\end\b)|(?P<sign>\s[=+-]\s)"
+)
 CONVERTER = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)  # for \widetilde
 
 
@@ -46,23 +50,27 @@ class Formula(InlineProcessor):
 def displayed(latex: str) -> str:
     """A formula on its own line, with its `\\tag` beside it.
 
-    Browsers do not break MathML into lines. So the parts between two `\\qquad` or `\\allowbreak`
-    become formulas of their own, which a narrow screen can stack.
+    Browsers do not break MathML into lines. So the statements between two `\\qquad`, and their
+    terms, become formulas of their own, which a narrow screen can stack.
     """
     number = "".join(f"<span>({html.escape(tag)})</span>" for tag in TAG.findall(latex))
     latex = TAG.sub("", latex)
     try:
-        parts = [unbroken(part) for part in latex.split(r"\qquad") if part.strip()]
+        parts = [statement(part) for part in latex.split(r"\qquad") if part.strip()]
     except LatexError:  # a \qquad stands inside a group
-        parts = [unbroken(latex)]
+        parts = [statement(latex)]
     return f'<span class="formula"><span class="parts">{"".join(parts)}</span>{number}</span>'
 
 
-def unbroken(latex: str) -> str:
-    """One statement. The empty group keeps the space around a sign that opens a piece."""
-    first, *others = latex.split(r"\allowbreak")
-    pieces = [mathml(first, True), *(mathml("{}" + piece, True) for piece in others)]
-    return f"<span>{''.join(pieces)}</span>"
+def statement(latex: str) -> str:
+    """Cut before each =, + and - outside all groups. An empty group keeps the sign's spacing."""
+    cuts, depth = [0], 0
+    for token in TOKEN.finditer(latex):
+        depth += bool(token["opens"]) - bool(token["closes"])
+        if token["sign"] and depth == 0:
+            cuts.append(token.start())
+    terms = ["{}" + latex[start:stop] for start, stop in pairwise([*cuts, None])]
+    return f"<span>{''.join(mathml(term, True) for term in terms)}</span>"
 
 
 def mathml(latex: str, display: bool) -> str:

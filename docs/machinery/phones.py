@@ -13,6 +13,7 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.plugins import event_priority
 
 LONGEST_LABEL = 45  # characters; a longer cell is prose
+LONGEST_WORD = 30  # a longer one, as in code, leaves no room for a second column
 
 
 @event_priority(100)  # before mkdocstrings, which takes over the list of extensions
@@ -29,8 +30,9 @@ class Marker(Treeprocessor):
     def run(self, root: Element) -> None:
         for table in root.iter("table"):
             headings = [text_of(cell) for cell in table.iter("th")]
-            has_prose = any(len(text_of(cell)) > LONGEST_LABEL for cell in table.iter("td"))
-            if has_prose and len(headings) > 2:
+            cells = [text_of(cell) for cell in table.iter("td")]
+            has_prose = len(headings) > 2 and any(len(cell) > LONGEST_LABEL for cell in cells)
+            if has_prose or any(len(word) > LONGEST_WORD for word in " ".join(cells).split()):
                 table.set("data-prose", "")
                 for row in table.iter("tr"):
                     for cell, heading in zip(row, headings, strict=True):

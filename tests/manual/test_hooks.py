@@ -1,5 +1,6 @@
 """The hooks in docs/machinery/, which turn formulas, docstrings and notebooks into pages."""
 
+import re
 import sys
 
 import pytest
@@ -28,10 +29,10 @@ def test_formulas_become_mathml(render):
     assert "<em>" not in page
 
 
-def test_a_formula_can_break_only_where_it_is_marked(render):
-    page = render(r"$$a \allowbreak = b + c$$")
-    assert page.count("<math") == 2
-    assert "<mo>=</mo>" in page.split("<math")[2]
+def test_a_formula_can_break_before_a_sign_but_not_inside_a_group(render):
+    page = render(r"$$a = f(b + c) - \frac{d + e}{2} \left[ g - h \right]$$")
+    terms = [re.sub("<.*?>", "", term) for term in re.findall("<math.*?</math>", page)]
+    assert [re.sub("[^a-h]", "", term) for term in terms] == ["a", "fbc", "degh"]
 
 
 def test_only_tables_of_prose_are_marked_for_stacking(hook):
@@ -40,6 +41,7 @@ def test_only_tables_of_prose_are_marked_for_stacking(hook):
         return markdown(text, extensions=["tables", hook("phones").ProseTables()])
 
     assert '<td data-heading="B">2</td>' in table("a sentence of many words " * 3)
+    assert "data-prose" in table("`OrderedCorrelationForest(honesty=False)`")
     assert "data-" not in table("0.0049&nbsp;±&nbsp;0.0005 (0.005)")
 
 
