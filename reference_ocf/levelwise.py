@@ -186,7 +186,9 @@ def pack_segments(level: Level, candidates: IntArray, table: IntArray) -> IntArr
     segments = np.arange(candidates.size, dtype=dtype).reshape(candidates.shape)
     cells = (candidates * n_rows).repeat(level.n, axis=1)
     cells += level.rows
-    packed = (segments << n_bits).repeat(level.n, axis=1)  # `pack`, with the shift made once
+    packed: IntArray = (segments << n_bits).repeat(
+        level.n, axis=1
+    )  # `pack`, with the shift made once
     packed |= gather(table, cells)
     return packed.ravel()
 
