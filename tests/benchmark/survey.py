@@ -27,11 +27,10 @@ def main(argv=None):
         print(f"| {step} | {seconds / 60:.1f} min | {peak_bytes() / 1e9:.2f} GB |", flush=True)
 
     print("| Step | Processor time | Peak memory so far |\n| --- | --- | --- |")
-    # The fit stays in this process, so that its peak is all the memory that it takes.
     seconds, model = timed(forest(options.trees, verbose=1).fit, *survey(options.rows))
     show("Honest fit", seconds)
-    seconds, _ = timed(model.set_params(n_jobs=2).marginal_effects, summary="debiased_mean")
-    show("Debiased mean effects of all 20 covariates, `n_jobs=2`", seconds)
+    seconds, _ = timed(model.marginal_effects, summary="debiased_mean")
+    show("Debiased mean effects of all 20 covariates", seconds)
 
 
 if __name__ == "__main__":
