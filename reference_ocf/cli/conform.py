@@ -1,7 +1,9 @@
 """`reference-ocf conform`: write cases, run them, audit a forest, or compare runs."""
 
+import sys
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -101,7 +103,7 @@ def _add_run(actions: Any) -> None:
 def _add_audit(actions: Any) -> None:
     about = "check the splits and outputs of a forest that was grown elsewhere"
     passes = "something was checked and nothing differs"
-    add = _action(actions, "audit", about, _audit, passes).add_argument
+    add = _action(actions, "audit", about, partial(_on_fields, _audit), passes).add_argument
     add("file", type=Path, metavar="FILE", help="JSON with the data, trees and outputs")
     add("--tolerance", type=float, default=TOLERANCE, help="for outputs (default: %(default)g)")
     add("--all", action="store_true", help="list every difference, not three of each kind")
@@ -109,7 +111,8 @@ def _add_audit(actions: Any) -> None:
 
 def _add_compare(actions: Any) -> None:
     about = "test whether outputs over several seeds have the distribution of ours"
-    add = _action(actions, "compare", about, _compare, "no difference is found").add_argument
+    passes = "no difference is found"
+    add = _action(actions, "compare", about, partial(_on_fields, _compare), passes).add_argument
     add("file", type=Path, metavar="FILE", help="JSON with the data, settings and runs")
     add("--seed", type=int, default=0, metavar="N", help="of our runs (default: %(default)s)")
     about = "a number that varies less than this counts as equal (default: %(default)g)"
@@ -143,6 +146,15 @@ def _run(arguments: Namespace) -> int:
     names += ["quick", "timeout", "large_timeout"]
     report = check(arguments.command, **{name: getattr(arguments, name) for name in names})
     return _finish(report, str(report), arguments.report)
+
+
+def _on_fields(run: Callable[[Namespace], int], arguments: Namespace) -> int:
+    """Here the settings are fields of a file, so an error must not be reworded to name flags."""
+    try:
+        return run(arguments)
+    except ValueError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
 
 
 def _audit(arguments: Namespace) -> int:

@@ -40,6 +40,7 @@ from reference_ocf.engine.work import progress
 
 OUR_RUNS = 60
 ROUNDING = 1e-6
+TWO_DECIMALS = 0.0051  # a little more than rounding to two decimals can move a probability
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Comparison:
             alone = f" in all numbers, or {self.visible_alone:.2g} in one"
             return text + alone * (self.n_numbers > 1) + "."
         text = f"{self.name}: the largest difference\n{self.worst}"
-        if self.p_values["spread"] <= FALSE_ALARMS:
+        if 0 < self.p_values["spread"] <= FALSE_ALARMS:  # at 0, no test was needed
             ratio = round(self.spread, 2)
             text += f"\nFrom run to run, yours vary {ratio:g} times as much as ours."
         return text
@@ -131,6 +132,8 @@ class CompareReport(Report):
         """The last words of the report: the result, and what would explain a difference."""
         if not self.comparisons:
             return "FAILED: nothing was checked."
+        if self.p_value == 0:
+            return "FAILED: the runs hold numbers that no seed can give."
         result = "PASSED: no difference was found" if self.ok else "FAILED: the runs differ"
         odds = f"A correct program fails {FALSE_ALARMS:.0%} of such tests."
         lines = [f"{result} (p = {self.p_value:.2g}). {odds}"]
@@ -213,7 +216,7 @@ def compare_runs(
             bar.update()
     comparisons = tuple(_comparisons(given, theirs, ours, seed, tolerance))
     report = CompareReport(comparisons, {name: given[name] for name in SETTINGS}, n_theirs, n_ours)
-    if explain and 0 < report.p_value <= FALSE_ALARMS:  # no setting explains a missing number
+    if explain and 0 < report.p_value <= FALSE_ALARMS:  # no setting explains the impossible
         spread = comparisons[0].spread
         closest = closest_changes(given, theirs, ours, spread, seed, tolerance, verbose)
         report = replace(report, closest=tuple(closest))
@@ -239,11 +242,7 @@ def _comparisons(
     test = PermutationTest.of(tables, n_theirs, seed) if tables else None
     for name in theirs:
         n_numbers = int(np.isfinite(ours[name][0]).sum())
-        if len(wrong := wrongly_defined(theirs[name], ours[name])):
-            run, *index = wrong[0]
-            expected = "a number" if np.isfinite(ours[name][0, *index]) else "null"
-            got = f"{theirs[name][run, *index]} in run {run}".replace("nan", "null")
-            worst = _difference(given, name, tuple(index), expected, got)
+        if worst := _impossible(given, name, theirs[name], ours[name]):
             yield Comparison(name, n_numbers, dict.fromkeys(MEASURES, 0.0), worst=worst)
         elif test and name in varying:
             i, (both, places) = list(varying).index(name), varying[name]
@@ -259,6 +258,25 @@ def _comparisons(
         elif n_numbers:  # nothing is random, and all runs agree
             agreed = dict.fromkeys(MEASURES, 1.0)
             yield Comparison(name, n_numbers, agreed, visible=tolerance, visible_alone=tolerance)
+
+
+def _impossible(given: Json, name: str, theirs: FloatArray, ours: FloatArray) -> Difference | None:
+    """What no seed can give: a number that only one side defines, or a sum other than 1.
+
+    The test may miss such sums, because normalising can move each number less than a seed does.
+    """
+    if len(wrong := wrongly_defined(theirs, ours)):
+        run, *index = wrong[0]
+        expected = "a number" if np.isfinite(ours[0, *index]) else "null"
+        got = f"{theirs[run, *index]} in run {run}".replace("nan", "null")
+        return _difference(given, name, tuple(index), expected, got)
+    if name == "probabilities":
+        sums = theirs.sum(axis=2)
+        if len(wrong := np.argwhere(np.abs(sums - 1) > TWO_DECIMALS * given["n_classes"])):
+            run, point = wrong[0]
+            got = f'{sums[run, point]:.4g} in run {run}. Normalise them, or call them "raw"'
+            return _difference(given, name, (point,), "a sum of 1 over the classes", got)
+    return None
 
 
 def _difference(given: Json, name: str, index: tuple[Any, ...], ours: str, got: str) -> Difference:

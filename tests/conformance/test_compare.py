@@ -119,6 +119,27 @@ def test_where_nothing_is_random_rounding_passes_and_a_small_shift_fails():
     assert report.comparisons[0].worst.place == "probabilities, point 7, class 1"
 
 
+def test_probabilities_that_are_not_normalised_fail_but_rounded_ones_pass():
+    def raw(X, y, points, seed):
+        return fitted(X, y, seed).predict_proba(points, normalize=False)
+
+    report = compare_runs(SETUP, raw, n_runs=5)
+    assert report.verdict == "FAILED: the runs hold numbers that no seed can give."
+    assert report.comparisons[0].worst.expected == "a sum of 1 over the classes"
+    setup = SETUP | {"y": np.digitize(X[:, 0], [-0.5, 0.5])}
+    assert compare_runs(setup, lambda *given: forest()(*given).round(2), n_runs=5)
+
+
+@pytest.mark.parametrize("action", ["compare", "audit"])
+def test_an_error_names_the_field_of_the_file_and_not_a_flag(action, tmp_path, capsys):
+    fields = {"X": X.tolist(), "y": Y.tolist(), "max_depth": 0}
+    if action == "audit":
+        fields |= {"trees": [[], []], "honest_rows": [0, 1]}
+    (path := tmp_path / "input.json").write_text(json.dumps(fields))
+    assert main(["conform", action, str(path)]) == 2
+    assert capsys.readouterr().err.startswith("Error: max_depth must be")
+
+
 def test_a_missing_number_fails_and_nulls_alone_prove_nothing():
     def with_gap(X, y, points, seed):
         return forest()(X, y, points, seed) * (np.nan if seed == 3 else 1)
@@ -126,6 +147,7 @@ def test_a_missing_number_fails_and_nulls_alone_prove_nothing():
     report = compare_runs(SETUP, with_gap, n_runs=5)
     assert (report.ok, report.closest) == (False, ())
     assert "null in run 2" in str(report)
+    assert "yours vary" not in str(report)
     nulls = {"honesty": False, "runs": [{"std_errors": [[None, None]] * 30}] * 5}
     assert compare_runs(SETUP | nulls).verdict == "FAILED: nothing was checked."
 
