@@ -203,6 +203,12 @@ def effect_variance(upper, lower, in_class, width):
     assert (row["probability_variance"], row["effect_variance"]) == ("0", "1")
 
 
+def test_a_student_is_not_left_out_because_the_marks_go_into_her_folder(tmp_path):
+    hand_in(tmp_path, {"class/ada/tree.py": TREE})
+    assert mark(tmp_path, "2", "class", "--out", "class/ada/out").returncode == 0
+    assert marks(tmp_path / "class" / "ada" / "out")["ada"]["score"] == "1.0"
+
+
 def test_gradescope_gets_a_point_for_each_function_and_plain_text(tmp_path):
     source = changed(TREE, inserted(IN_PREDICT, "raise ValueError('<b>')"))
     hand_in(tmp_path, {"submission/tree.py": f"{source}\n__import__('reference' + '_ocf')"})

@@ -36,7 +36,8 @@ def entries_by_student(folder: Path, out: Path) -> dict[str, list[Path]]:
     """The folders and files of each student: ada/, ada.py and ada.pdf are all those of ada."""
     entries = defaultdict(list)
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name.casefold()):
-        if not CLUTTER.fullmatch(entry.name) and not out.is_relative_to(entry):
+        is_for_marks = out.is_relative_to(entry) and not any(entry.rglob("*.py"))
+        if not CLUTTER.fullmatch(entry.name) and not is_for_marks:
             entries[entry.name if entry.is_dir() else entry.stem.removesuffix(".py")].append(entry)
     return entries
 
