@@ -16,7 +16,7 @@ from reference_ocf.conformance.split_audit import SplitAudit
 from reference_ocf.engine.settings import between
 from reference_ocf.tree import TreeSettings
 
-MOST = 3  # differences of each kind that a report lists
+MOST = 3  # differences of each kind that a report file lists
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class AuditReport(Report):
     def __repr__(self) -> str:
         return self.text()
 
-    def text(self, most: int | None = MOST) -> str:
+    def text(self, most: int | None = 3) -> str:
         """The report, listing at most so many differences of each kind."""
         rows = [(f.name, f.n_checked, len(f.differences)) for f in self.findings]
         parts = [table([("check", "checked", "differ"), *rows], first=18, others=9)]
