@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         warnings.filterwarnings("ignore", "Too rare for alpha")
         model = forest_for(arguments).fit(X, y)
     print(f"\n{model.summary()}\n", flush=True)
-    evaluation = model.evaluate()
+    evaluation = model.evaluate(trees=150)  # few, to be quick
     print(f"{evaluation}\n", flush=True)
     _say(_how_to_read_scores(evaluation))
     effects = model.marginal_effects(summary="debiased_mean")
