@@ -17,6 +17,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser("demo", help=text, description=f"Fit a forest to {text}.")
     parser.set_defaults(run=run)
     add_forest_options(parser)
+    parser.set_defaults(trees=1000)  # half of the usual number, to be quick
 
 
 def run(arguments: argparse.Namespace) -> int:
