@@ -21,6 +21,8 @@ EmptyLeaf = Literal["skip", "zero"]
 class Forest(FilledTrees):
     """The B trees of class m, with their leaves filled.
 
+    `FilledTrees` adds no field, only ways to join forests and to look up a leaf's rows.
+
     Attributes
     ----------
     trees
@@ -36,6 +38,11 @@ class Forest(FilledTrees):
         it stays out of the average ("skip"), or it counts as 0 ("zero").
     """
 
+    trees: Trees
+    in_class: BoolArray
+    members: IntArray
+    leaf_size: IntArray
+    leaf_count: IntArray
     empty_leaf: EmptyLeaf
 
     def leaves_of(self, points: FloatArray) -> IntArray:

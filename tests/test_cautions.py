@@ -9,8 +9,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from reference_ocf.footnotes import with_marks
-from reference_ocf.plotting.effects import MOST_PANELS, effect_panels
+from reference_ocf.export.footnotes import with_marks
+from reference_ocf.plotting.effect_intervals import MOST_PANELS, effect_panels
 from reference_ocf.results import MarginalEffects
 from tests.tidy_effects import tidy_effects
 

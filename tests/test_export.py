@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from reference_ocf.export import effects_to_latex, write_csv
-from reference_ocf.latex import latex_text
+from reference_ocf.export.latex_text import latex_text
 from tests.tidy_effects import AWKWARD, LONG, tidy_effects
 
 

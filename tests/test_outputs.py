@@ -13,9 +13,9 @@ import pytest
 from reference_ocf import OrderedCorrelationForest
 from reference_ocf.cli.folder import check_folder
 from reference_ocf.cli.outputs import OUTPUTS, write_results, writers_for
-from reference_ocf.drafts import draft_folder, replacing
 from reference_ocf.export import write_csv
-from reference_ocf.plotting import effects as figures
+from reference_ocf.export.drafts import draft_folder, replacing
+from reference_ocf.plotting import effect_intervals as figures
 from tests.method.pencil import pencil_model
 from tests.support import small_forest
 
@@ -145,7 +145,7 @@ def test_a_draft_is_private_and_a_new_file_has_the_usual_mode(used):
 def test_the_draft_of_a_killed_run_is_cleared_and_that_of_a_live_one_is_not(tmp_path):
     program = """
 import os, sys
-from reference_ocf.drafts import replacing
+from reference_ocf.export.drafts import replacing
 with replacing(sys.argv[1]) as draft:
     draft.write_text("half")
     os._exit(1)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from reference_ocf import OrderedCorrelationForest, plotting
-from reference_ocf.plotting.effects import effect_panels
+from reference_ocf.plotting.effect_intervals import effect_panels
 from reference_ocf.results import MarginalEffects
 from tests.tidy_effects import AWKWARD, LONG, tidy_effects
 

@@ -20,8 +20,8 @@ from reference_ocf.data.checks import warn
 from reference_ocf.engine.settings import between
 from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.export import write_csv
-from reference_ocf.results.effects import TITLES
 from reference_ocf.results.evaluation import Evaluation
+from reference_ocf.results.labelled_effects import TITLES
 from reference_ocf.results.views import PAGE_WIDTH, wrapped
 
 EVALUATION_OUTPUTS = ("evaluation.csv", "calibration.png")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from reference_ocf.drafts import draft_folder
+from reference_ocf.export.drafts import draft_folder
 
 
 def check_folder(folder: Path, names: Sequence[str], overwrite: bool) -> None:

@@ -12,9 +12,9 @@ import pandas as pd
 
 from reference_ocf.cli.folder import check_folder, nearest_existing
 from reference_ocf.data.checks import warn
-from reference_ocf.drafts import copy_permissions, draft_folder, place_all
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.export import write_csv
+from reference_ocf.export.drafts import copy_permissions, draft_folder, place_all
 from reference_ocf.results import MarginalEffects
 
 OUTPUTS = ("effects.csv", "effects.tex", "effects.png", "probabilities.csv", "model.ocf")
@@ -89,7 +89,7 @@ def _keep(finished: Sequence[Path], folder: Path, names: Sequence[str]) -> None:
 
 
 def _write_figure(effects: MarginalEffects, path: Path) -> None:
-    from reference_ocf.plotting.effects import effect_panels, panel_notes  # slow to import
+    from reference_ocf.plotting.effect_intervals import effect_panels, panel_notes  # slow to import
 
     for note in panel_notes(effects):
         warn(note)

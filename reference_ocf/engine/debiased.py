@@ -10,8 +10,8 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import listing, warn
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.engine import cautions
+from reference_ocf.engine.chunked_effects import point_effects
 from reference_ocf.engine.contrasts import Contrast
-from reference_ocf.engine.effects import point_effects
 from reference_ocf.engine.ensemble import Ensemble
 from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
 from reference_ocf.engine.survey_design import SurveyDesign

@@ -1,7 +1,7 @@
 """Figures of a fitted model. Each function draws on `ax`, or on new axes, and returns them."""
 
 from reference_ocf.plotting.criterion import plot_criterion
-from reference_ocf.plotting.effects import plot_effects
+from reference_ocf.plotting.effect_intervals import plot_effects
 from reference_ocf.plotting.importance import plot_importance
 from reference_ocf.plotting.probabilities import plot_probabilities
 from reference_ocf.plotting.style import class_colors

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reference_ocf.data.designs import DESIGNS
-from reference_ocf.replication import debiasing, effects, estimators, scenarios
+from reference_ocf.replication import debiasing, effects_study, estimators, scenarios
 
 PAPER_SIZES = [500, 1000, 2000, 4000]
 
@@ -48,14 +48,14 @@ def add_parser(subparsers: Any) -> None:
 
     study = _add_study(studies, "effects", "Table 4.2: bias, variance and coverage of effects")
     _add_scenarios(study, "effects")
-    _add_choice(study, "--estimators", effects.HONEST, ["OCF_H"])
-    _add_choice(study, "--summaries", effects.SUMMARIES, effects.SUMMARIES)
+    _add_choice(study, "--estimators", effects_study.HONEST, ["OCF_H"])
+    _add_choice(study, "--summaries", effects_study.SUMMARIES, effects_study.SUMMARIES)
 
     study = _add_study(studies, "debiasing", "Beyond the paper: coverage of debiased mean effects")
     _add_scaled(study, "debiasing", "replications", "samples per scenario", least=2)
     _add_scaled(study, "debiasing", "sizes", "sample sizes", least=200, nargs="+")
     _add_choice(study, "--scenarios", list(scenarios.SCENARIOS), list(scenarios.SCENARIOS))
-    _add_choice(study, "--estimators", effects.HONEST, ["OCF_H_default"])
+    _add_choice(study, "--estimators", effects_study.HONEST, ["OCF_H_default"])
     _add_choice(study, "--summaries", debiasing.SUMMARIES, debiasing.SUMMARIES)
 
     study = _add_study(studies, "empirical", "Figure 5.1: cross-validation on real data")

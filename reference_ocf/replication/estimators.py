@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from reference_ocf.arrays import FloatArray
-from reference_ocf.calibrated import RECOMMENDED, CalibratedForest
 from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.estimator.calibrated import RECOMMENDED, CalibratedForest
 from reference_ocf.metrics import mean_absolute_error, mean_squared_error, ranked_probability_score
 
 # What R ocf did when the paper was written.

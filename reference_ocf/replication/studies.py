@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from reference_ocf import __version__
-from reference_ocf.drafts import replacing
 from reference_ocf.export import write_csv
+from reference_ocf.export.drafts import replacing
 from reference_ocf.replication import (
     datasets,
     debiasing,
-    effects,
+    effects_study,
     empirical,
     plots,
     prediction,
@@ -43,11 +43,11 @@ def run_prediction(options: Namespace) -> list[str]:
 
 def run_effects(options: Namespace) -> list[str]:
     store = _open(options)
-    compute = effects.Replication(options.seed, options.trees)
+    compute = effects_study.Replication(options.seed, options.trees)
     places = [(*place, name) for place, name in product(_scenarios(options), options.estimators)]
     runner.run(compute, places, options.summaries, store, options.jobs, options.scheduler)
-    rows = effects.one_row_per_effect(store.table(effects.KEYS))
-    cells, each = effects.summarise(rows), effects.by_effect(rows)
+    rows = effects_study.one_row_per_effect(store.table(effects_study.KEYS))
+    cells, each = effects_study.summarise(rows), effects_study.by_effect(rows)
     return [
         tables.as_text(tables.effects_blocks(cells)),
         tables.LEGEND,

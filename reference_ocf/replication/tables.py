@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from reference_ocf.replication import effects, estimators
+from reference_ocf.replication import effects_study, estimators
 
 LEGEND = "Each cell: ours +- Monte Carlo error (the paper's figure). * marks a miss."
 
 
 def in_order(values: Iterable[Any]) -> list[Any]:
     """The distinct names of estimators, metrics or measures, in the order of the paper."""
-    order = [*estimators.NAMES, *estimators.METRICS, *effects.MEASURES]
+    order = [*estimators.NAMES, *estimators.METRICS, *effects_study.MEASURES]
     return sorted(set(values), key=order.index)
 
 

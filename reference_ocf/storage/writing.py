@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.labels import label_to_json
-from reference_ocf.drafts import replacing
 from reference_ocf.engine.ensemble import Ensemble
+from reference_ocf.export.drafts import replacing
 from reference_ocf.tree import LEAF
 
 FORMAT = "reference-ocf model"

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from reference_ocf import OrderedCorrelationForest
-from reference_ocf.engine import effects, prediction, work
+from reference_ocf.engine import chunked_effects, prediction, work
 from reference_ocf.results.views import PAGE_WIDTH, Table
 from tests.method.pencil import X as PENCIL_X
 from tests.method.pencil import Y as PENCIL_Y
@@ -114,7 +114,7 @@ def test_the_size_of_a_chunk_changes_no_result(table, monkeypatch):
         return model.weights(X[:40]), model.predict_interval(X[:40]), *tables
 
     weights, intervals, each, mean = results()
-    for module in prediction, effects:
+    for module in prediction, chunked_effects:
         monkeypatch.setattr(module, "chunks", lambda n, *_: work.chunks(n, 1, most_cells=7))
     chunked = results()
     assert_array_equal(chunked[0], weights)

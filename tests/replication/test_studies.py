@@ -10,7 +10,7 @@ import pytest
 
 from reference_ocf import OrderedCorrelationForest
 from reference_ocf.data import designs
-from reference_ocf.replication import command, effects, estimators
+from reference_ocf.replication import command, effects_study, estimators
 from tests.replication.helpers import TINY_PREDICTION, replicate
 
 
@@ -37,11 +37,11 @@ def test_effects_reports_each_summary_beside_the_paper(tmp_path, capsys):
     assert np.corrcoef(mean["estimate"], mean["truth"])[0, 1] > 0.8
 
 
-@pytest.mark.parametrize("summary", effects.SUMMARIES)
+@pytest.mark.parametrize("summary", effects_study.SUMMARIES)
 def test_the_truth_is_taken_where_the_forest_takes_its_effects(summary):
     X, y = designs.simulate(2, 101, seed=0)
     model = OrderedCorrelationForest(n_estimators=10, random_state=0).fit(X, y)
-    at_points = model.marginal_effects(effects.evaluation_points(X, summary), summary="mean")
+    at_points = model.marginal_effects(effects_study.evaluation_points(X, summary), summary="mean")
     expected = model.marginal_effects(summary=summary).table["estimate"]
     assert at_points.table["estimate"].tolist() == pytest.approx(expected.tolist())
 
@@ -49,9 +49,9 @@ def test_the_truth_is_taken_where_the_forest_takes_its_effects(summary):
 def test_a_forest_cannot_tell_a_point_from_its_rounded_twin():
     X, y = designs.simulate(3, 200, seed=0)
     model = OrderedCorrelationForest(n_estimators=10, random_state=0).fit(X, y)
-    mean = effects.evaluation_points(X, "at_mean")
-    assert not effects.as_trees_see(mean)[:, 1::2].any()
-    assert np.array_equal(model.apply(mean), model.apply(effects.as_trees_see(mean)))
+    mean = effects_study.evaluation_points(X, "at_mean")
+    assert not effects_study.as_trees_see(mean)[:, 1::2].any()
+    assert np.array_equal(model.apply(mean), model.apply(effects_study.as_trees_see(mean)))
 
 
 def test_empirical_runs_on_the_survey_without_a_folder(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reference_ocf.replication import effects, empirical, prediction, published, tables
+from reference_ocf.replication import effects_study, empirical, prediction, published, tables
 
 
 def prediction_cells(estimator, values, converged=(True, True)):
@@ -57,7 +57,7 @@ def effect_results(replications, rng, bias=0.1):
 
 
 def effect_cells(results):
-    return effects.summarise(effects.one_row_per_effect(results)).set_index("measure")
+    return effects_study.summarise(effects_study.one_row_per_effect(results)).set_index("measure")
 
 
 def test_the_measures_of_effects_equal_a_plain_loop():
@@ -71,7 +71,9 @@ def test_the_measures_of_effects_equal_a_plain_loop():
         "coverage": sum(map(sum, results["covered"])) / 90,
     }
     assert effect_cells(results)["ours"].to_dict() == pytest.approx(expected)
-    each = effects.by_effect(effects.one_row_per_effect(results)).set_index(["term", "group"])
+    each = effects_study.by_effect(effects_study.one_row_per_effect(results)).set_index(
+        ["term", "group"]
+    )
     assert each.loc[("W2", 3), "bias"] == pytest.approx(statistics.mean(errors[5]))
 
 

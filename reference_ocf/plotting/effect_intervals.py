@@ -6,7 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reference_ocf.footnotes import bracketed, effect_numbers, footnote_lines, sentences, with_marks
+from reference_ocf.export.footnotes import (
+    bracketed,
+    effect_numbers,
+    footnote_lines,
+    sentences,
+    with_marks,
+)
 from reference_ocf.plotting.protocols import Effects
 from reference_ocf.plotting.style import (
     GREY,

@@ -1,28 +1,20 @@
-"""Tables for use outside Python: LaTeX for a paper, CSV for a spreadsheet.
-
-In both, a user's text stays text, whatever characters it holds.
-"""
+"""Marginal effects as a LaTeX table."""
 
 import math
-import os
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import pandas as pd
 
 from reference_ocf.data.labels import shortened
-from reference_ocf.drafts import replacing
-from reference_ocf.footnotes import effect_numbers, with_marks
-from reference_ocf.latex import latex_text
+from reference_ocf.export.footnotes import effect_numbers, with_marks
+from reference_ocf.export.latex_text import latex_text
 
 _LINES_PER_PAGE = 37
 _NOTE_WIDTH = 85  # characters in a line of notes
 _STUB_WIDTH = 22
 _HEADING_WIDTH = 10
-# A spreadsheet that splits on semicolons or tabs starts a cell after each, and after a line break.
-_FORMULA_START = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=(?:[^\S\t\r\n]|")*[=+\-@])')
 
 
 def effects_to_latex(
@@ -149,34 +141,3 @@ def _table_float(top: str, headings: list[str], body: list[str], below: list[str
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
-
-
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a table, without its index, as CSV that is safe to open in a spreadsheet.
-
-    Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers keep every
-    digit. The file is UTF-8, with the byte-order mark that Excel needs if it is not plain ASCII.
-    A failed write leaves an older file as it was.
-    """
-    safe = frame.rename(columns=_inert)
-    for place, dtype in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(place, frame.iloc[:, place].astype(object).map(_inert).to_numpy())
-    text = safe.to_csv(index=False, lineterminator="\r\n")
-    if Path(path).exists() and not os.access(path, os.W_OK):
-        raise PermissionError(f"{path} is write-protected. Name another file.")
-    with replacing(path) as draft:
-        draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-
-
-def _inert(value: object) -> object:
-    """The value, made harmless to a spreadsheet.
-
-    >>> _inert("=1+1"), _inert("-1+1"), _inert("-1.5"), _inert(-2)
-    ("'=1+1", "'-1+1", '-1.5', -2)
-    >>> _inert("a;=1+1")
-    "a;'=1+1"
-    """
-    if not isinstance(value, str) or re.fullmatch(r"-\d+(\.\d+)?", value):
-        return value
-    return _FORMULA_START.sub("'", value)

@@ -15,21 +15,21 @@ from reference_ocf.data import sample_checks
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.tree_format import tree_as_lists, trees_from_lists
 from reference_ocf.engine import blind_spots, cautions, contrasts, prediction, settings
+from reference_ocf.engine.chunked_effects import estimate_effects
 from reference_ocf.engine.debiased import debiased_effects
-from reference_ocf.engine.effects import estimate_effects
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble, grow_ensemble
 from reference_ocf.engine.evaluation import held_out_probabilities
 from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
 from reference_ocf.engine.survey_design import SUBGROUP, SurveyDesign, refuse_design, without_design
+from reference_ocf.estimator.most_probable import MostProbable
+from reference_ocf.estimator.sklearn_protocol import not_fitted
 from reference_ocf.forest import EmptyLeaf
-from reference_ocf.most_probable import MostProbable
 from reference_ocf.randomness import share_of
 from reference_ocf.results import ConditionsReport, MarginalEffects, Report
-from reference_ocf.results.effects import TITLES
 from reference_ocf.results.evaluation import Evaluation
+from reference_ocf.results.labelled_effects import TITLES
 from reference_ocf.results.reports import model_summary
 from reference_ocf.results.tables import effects_table, interval_table, with_cautions
-from reference_ocf.sklearn_protocol import not_fitted
 from reference_ocf.split_criterion import Criterion
 
 Summary = Literal["at_mean", "at_median", "mean", "median", "each", "debiased_mean"]

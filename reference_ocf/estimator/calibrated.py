@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray
 from reference_ocf.engine.survey_design import without_design
-from reference_ocf.estimator import OrderedCorrelationForest
+from reference_ocf.estimator.most_probable import MostProbable
+from reference_ocf.estimator.ordered_forest import OrderedCorrelationForest
+from reference_ocf.estimator.sklearn_protocol import not_fitted
 from reference_ocf.extensions.calibration import Calibration, calibrate
 from reference_ocf.extensions.terms import Columns
-from reference_ocf.most_probable import MostProbable
-from reference_ocf.sklearn_protocol import not_fitted
 
 # Prediction needs no honesty. Small subsamples and larger leaves smooth the forest instead.
 RECOMMENDED: dict[str, Any] = {

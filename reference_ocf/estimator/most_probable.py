@@ -9,7 +9,7 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.data import sample_checks
 from reference_ocf.data.outcome import class_positions
 from reference_ocf.engine.survey_design import without_design
-from reference_ocf.sklearn_protocol import Classifier
+from reference_ocf.estimator.sklearn_protocol import Classifier
 
 
 class _HasProbabilities(Protocol):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from reference_ocf.data.checks import listing
 from reference_ocf.export import effects_to_latex
-from reference_ocf.footnotes import bracketed, footnote_lines, sentences, with_marks
+from reference_ocf.export.footnotes import bracketed, footnote_lines, sentences, with_marks
 from reference_ocf.results.views import Report, Table, wrapped
 
 if TYPE_CHECKING:
