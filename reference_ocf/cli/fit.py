@@ -51,7 +51,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "(default: %(default)s)",
     )
     results.add_argument("--weights", metavar="COLUMN", help="sampling weights, for debiased_mean")
-    results.add_argument("--cluster", metavar="COLUMN", help="clusters of rows, for debiased_mean")
+    results.add_argument(
+        "--cluster",
+        metavar="COLUMNS",
+        help="the column that names each row's cluster, or several, as in stratum,psu; "
+        "for debiased_mean",
+    )
     results.add_argument(
         "--bandwidth",
         type=float,
@@ -100,9 +105,9 @@ def run(arguments: argparse.Namespace) -> int:
     named = {"--weights": arguments.weights, "--cluster": arguments.cluster}
     if (given := [key for key in named if named[key]]) and arguments.summary != "debiased_mean":
         raise ValueError(f"{given[0]} works only in debiased effects. Add --summary debiased_mean.")
-    X, y, columns = read_sample_with(arguments, named)
-    weights, clusters = columns.get("--weights"), columns.get("--cluster")
-    SurveyDesign.read(weights, clusters, len(y))
+    X, y, columns = read_sample_with(arguments, {"--weights": arguments.weights}, arguments.cluster)
+    # The notes come here, before the fit. The design's own arrays cannot raise them again.
+    design = SurveyDesign.read(columns.get("--weights"), columns.get("--cluster"), len(y))
 
     model = forest_for(arguments).fit(X, y)
     heading = wrapped(f"Outcome {y.name!r}, from {arguments.file}", PAGE_WIDTH)
@@ -112,8 +117,8 @@ def run(arguments: argparse.Namespace) -> int:
             summary=arguments.summary,
             bandwidth=arguments.bandwidth,
             level=arguments.level,
-            sample_weight=weights,
-            groups=clusters,
+            sample_weight=design.weights,
+            groups=design.clusters,
         )
     effects = replace(effects, table=with_data_rows(effects.table, X))
     print(effects, flush=True)

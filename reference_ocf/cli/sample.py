@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -72,12 +73,13 @@ def read_sample(arguments: argparse.Namespace) -> tuple[pd.DataFrame, pd.Series]
 
 
 def read_sample_with(
-    arguments: argparse.Namespace, extras: Mapping[str, str | None]
-) -> tuple[pd.DataFrame, pd.Series, dict[str, pd.Series]]:
+    arguments: argparse.Namespace, extras: Mapping[str, str | None], cluster: str | None = None
+) -> tuple[pd.DataFrame, pd.Series, dict[str, Any]]:
     """X, y and further columns of the same rows, such as `{"--weights": "w"}`.
 
-    The further columns come back under their options, except those whose name is None. They are
-    covariates only if --covariates names them too.
+    The further columns come back under their options, except those whose name is None. The
+    columns that `cluster` lists come back under "--cluster", as a table of the file's own values.
+    All these are covariates only if --covariates names them too.
     """
     raw = open_table(arguments.file, arguments.encoding, arguments.sheet, arguments.header)
     names = raw.names
@@ -87,15 +89,16 @@ def read_sample_with(
     )
     outcome = names.find(arguments.outcome)
     extra = {option: names.find(name) for option, name in extras.items() if name is not None}
+    ids = [] if cluster is None else names.select(_names_in(cluster, names))
     orders = dict(_name_and_order(entry, names) for entry in arguments.ordered)
     if outcome in covariates:
         raise ValueError(f"{outcome!r} is the outcome. Leave it out of --covariates.")
     if outcome in orders:
         raise ValueError(f"{outcome!r} is the outcome. Give its order with --order.")
-    for option, name in extra.items():
+    for option, name in [*extra.items(), *(("--cluster", name) for name in ids)]:
         if name == outcome:
             raise ValueError(f"{outcome!r} is the outcome. Give {option} another column.")
-    others = list(dict.fromkeys([outcome, *extra.values()]))
+    others = list(dict.fromkeys([outcome, *extra.values(), *ids]))
     covariates = covariates or [name for name in names if name not in others]
     if not covariates:
         raise ValueError(f"The file has no column besides {listing(others)}, so no covariates.")
@@ -105,8 +108,9 @@ def read_sample_with(
     is_value = _is_value_in(raw)
     missing = [value for values in arguments.missing for value in items(values, is_value)]
     listed = [name for name, order in {**orders, outcome: arguments.order}.items() if order]
+    only_ids = set(ids) - {*covariates, *extra.values()}
     table = read_columns(
-        raw, [*others, *covariates], missing, labels + listed, boxes, arguments.decimal
+        raw, [*others, *covariates], missing, labels + listed, boxes, arguments.decimal, only_ids
     )
     table = _complete_rows(table.set_axis(table.index + 1), arguments.drop_missing)
 
@@ -115,9 +119,15 @@ def read_sample_with(
     y = _outcome(columns[outcome], arguments.order)
     explained = {*others, *labels, *orders}
     note_roles(column for name, column in X.items() if name not in explained)
-    further = {option: columns[name] for option, name in extra.items()}
+    further: dict[str, Any] = {option: columns[name] for option, name in extra.items()}
+    if ids:
+        further["--cluster"] = raw.identifiers(ids).iloc[table.index - 1].set_axis(table.index)
     y = y.rename(names.asked_as.get(outcome, outcome))
     return pd.DataFrame(X).rename(columns=names.asked_as), y, further
+
+
+def _names_in(entry: str, names: Names) -> list[str]:
+    return [entry] if entry in names else items([entry], names.__contains__) or [entry]
 
 
 def _name_and_order(entry: str, names: Names) -> tuple[str, str]:

@@ -25,7 +25,10 @@ def to_pandas(data: Any) -> Any:
 
 def _series(column: "nw.Series[Any]") -> "pd.Series[Any]":
     """One column, without the `to_pandas` of polars, which needs pyarrow."""
-    values: Any = column.to_numpy() if column.dtype.is_numeric() else column.to_list()
+    is_long = isinstance(column.dtype, nw.Int128 | nw.UInt128)  # numpy would round them
+    values: Any = (
+        column.to_numpy() if column.dtype.is_numeric() and not is_long else column.to_list()
+    )
     if isinstance(column.dtype, nw.Enum):
         values = pd.Categorical(values, list(column.dtype.categories), ordered=True)
     elif isinstance(column.dtype, nw.Categorical):

@@ -82,6 +82,20 @@ def note_sample(
         )
 
 
+def note_codes(column: "pd.Series[Any]", argument: str) -> None:
+    """Warn of answers that are none among the weights or identifiers given as `argument`."""
+    if len(column) < _LEAST_ROWS:
+        return
+    subject = f"Column {column.name!r}" if isinstance(column.name, str) else argument
+    places, distinct = pd.factorize(column)
+    try:
+        numbers = np.array([float(value) for value in distinct])
+    except (TypeError, ValueError, OverflowError):
+        _note_non_answers(subject, tuple(distinct), places)
+    else:
+        _note_non_answers(subject, (), numbers[places])
+
+
 def _note_non_answers(subject: str, levels: tuple[Any, ...], values: FloatArray | IntArray) -> None:
     """`values` are positions among the `levels`, or numbers if there are none."""
     distinct, counts = np.unique(values, return_counts=True)

@@ -10,9 +10,15 @@ import pandas as pd
 
 from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.data.checks import check_values, first_row, holds_numbers, plain
-from reference_ocf.data.frames import to_pandas
+from reference_ocf.data.notes import note_codes
+from reference_ocf.data.per_row import column_per_row, numbered, table_per_row
 
 FEWEST_CLUSTERS = 5
+SUSPICIOUSLY_FEW_CLUSTERS = 30
+WITHIN_STRATA = (
+    "Clusters that are numbered within strata need both columns: a table as groups, or "
+    "--cluster stratum,psu."
+)
 OUTSIDE_SUBGROUP = 0.1  # not 0, since a step may lead out of the subgroup
 SUBGROUP = (
     "The mean is over the covariate values in X. If a column that was not fitted defines the "
@@ -35,20 +41,17 @@ class SurveyDesign:
         cls, sample_weight: Any, groups: Any, n_rows: int, index: "pd.Index[Any] | None" = None
     ) -> "SurveyDesign":
         """Check the user's two arguments. `index` is that of the fitted rows, if it is known."""
-        for name, values in ("sample_weight", sample_weight), ("groups", groups):
-            if _is_shuffled(values, index):
-                raise ValueError(
-                    f"{name} has the fitted rows in another order, as its index shows. Align it "
-                    f"with {name}.loc[X.index]; or, if the rows do match, pass {name}.to_numpy()."
-                )
-        weights = None if sample_weight is None else _weights(sample_weight, n_rows)
-        clusters = None if groups is None else pd.factorize(_column(groups, "groups", n_rows))[0]
+        weights = clusters = None
+        if sample_weight is not None:
+            weights = _weights(column_per_row(sample_weight, "sample_weight", n_rows, index))
+        if groups is not None:
+            clusters = numbered(table_per_row(groups, "groups", n_rows, index), "groups")
         design = cls(weights, clusters)
         if clusters is not None and design.n_clusters < FEWEST_CLUSTERS:
             raise ValueError(
                 f"groups has only {design.n_clusters} cluster(s), and clustered standard errors "
                 f"need at least {FEWEST_CLUSTERS}, and better 50. Give smaller clusters, or make "
-                "these a covariate instead."
+                f"these a covariate instead. {WITHIN_STRATA}"
             )
         return design
 
@@ -64,6 +67,8 @@ class SurveyDesign:
         """What a reader of the effects must know of the design."""
         weighted = ("The effects use sampling weights.",) * (self.weights is not None)
         clustered = f"The standard errors allow for {self.n_clusters:,} clusters."
+        if self.n_clusters < SUSPICIOUSLY_FEW_CLUSTERS:
+            clustered += f" {WITHIN_STRATA}"
         return weighted + (clustered,) * (self.clusters is not None)
 
     def shares_and_row_weights(
@@ -117,14 +122,7 @@ def without_design(method: Callable[Arguments, Result]) -> Callable[Arguments, R
     return checked
 
 
-def _is_shuffled(values: Any, index: "pd.Index[Any] | None") -> bool:
-    if index is None or not isinstance(values, pd.Series | pd.DataFrame):
-        return False
-    return not values.index.equals(index) and set(values.index) == set(index)
-
-
-def _weights(values: Any, n_rows: int) -> FloatArray:
-    column = _column(values, "sample_weight", n_rows)
+def _weights(column: "pd.Series[Any]") -> FloatArray:
     check_values(column, "sample_weight")
     if not holds_numbers(column):
         is_text = pd.to_numeric(column.astype(str), errors="coerce").isna()
@@ -132,6 +130,7 @@ def _weights(values: Any, n_rows: int) -> FloatArray:
             f"sample_weight must hold numbers, but has {plain(column.iloc[is_text.argmax()])!r}. "
             "Give the column of sampling weights."
         )
+    note_codes(column, "sample_weight")
     weights = column.to_numpy(np.float64)
     if np.any(weights < 0):
         raise ValueError(
@@ -141,20 +140,3 @@ def _weights(values: Any, n_rows: int) -> FloatArray:
     if (n_used := np.count_nonzero(weights)) < 2:
         raise ValueError(f"sample_weight is above 0 in {n_used} row(s). Give more rows a weight.")
     return np.asarray(weights / weights.max())
-
-
-def _column(values: Any, name: str, n_rows: int) -> "pd.Series[Any]":
-    values = to_pandas(values)
-    if np.shape(values) not in [(n_rows,), (n_rows, 1)]:
-        found = f"is {values!r}" if np.ndim(values) == 0 else f"has the shape {np.shape(values)}"
-        raise ValueError(
-            f"{name} {found}, but needs one value for each of the {n_rows} rows given to fit. "
-            "Pass the whole column, in the order of those rows, also where X selects some."
-        )
-    column = pd.DataFrame(values).iloc[:, 0].infer_objects()
-    if (is_missing := column.isna()).any():
-        raise ValueError(
-            f"{name} has {is_missing.sum()} missing value(s) (first in "
-            f"{first_row(column, is_missing)}). Fill them, or fit again without those rows."
-        )
-    return column

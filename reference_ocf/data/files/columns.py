@@ -1,14 +1,14 @@
 """Decide what each column holds: numbers, truth values, dates or labels."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reference_ocf.data.checks import listing, warn
+from reference_ocf.data.checks import holds_numbers, listing, warn
 from reference_ocf.data.files.cells import (
     DATE,
     Cell,
@@ -33,8 +33,12 @@ def read_columns(
     labels: Sequence[str],
     boxes: Sequence[str],
     decimal: str | None,
+    identifiers: Collection[str] = (),
 ) -> pd.DataFrame:
-    """Give each wanted column its type. The options are those of `read_table`."""
+    """Give each wanted column its type. The options are those of `read_table`.
+
+    Of `identifiers`, only the gaps are read. Their values are in `raw.identifiers`.
+    """
     names = raw.names
     as_labels, as_boxes = set(names.select(labels)), set(names.select(boxes))
     declared = MissingValues(missing, names, decimal)
@@ -45,13 +49,18 @@ def read_columns(
         column, label_of = raw.columns[name], raw.value_labels.get(name, {})
         if column.dtype.kind not in "Mm":
             column = _answers(column, label_of, declared)
-        if name in as_boxes:
+        if name in identifiers:
+            if column.dtype == object:
+                column = _label_cells(_without(column, [""]), name in as_labels)
+            column = column.dropna().astype(object)
+        elif name in as_boxes:
             column = _ticks(column, label_of)
         elif column.dtype == object:
+            column = column.replace(dict(label_of))
             column = _from_cells(_without(column, [""]), name in as_labels, decimal, marks)
             if column.dtype.kind in "if":  # only now is it known whether 9.000 is the code 9
                 column = _answers(column, {}, declared)
-        elif column.dtype.kind in "iuf":
+        elif column.dtype.kind != "b" and holds_numbers(column):
             column = _from_codes(column.dropna(), label_of, name in as_labels)
         has_gaps = column.dtype == bool and len(column) < len(raw.columns)
         table[name] = column.astype("boolean") if has_gaps else column
@@ -93,7 +102,8 @@ def _ticks(column: pd.Series, label_of: Mapping[Any, str]) -> pd.Series:
 
 def _from_codes(codes: pd.Series, label_of: Mapping[Any, str], as_labels: bool) -> pd.Series:
     """Numbers that the file stores as such: categories if each has a label, and else numbers."""
-    codes = whole_if_possible(codes.astype(np.float64 if codes.dtype.kind == "f" else np.int64))
+    fits = codes.dtype.kind in "iu" and (codes.empty or int(codes.max()) < 2**63)
+    codes = whole_if_possible(codes.astype(np.int64 if fits else np.float64))
     if not (label_of or as_labels):
         return codes
     labels = {code: label_of.get(code, "") for code in sorted(set(codes))}
@@ -115,11 +125,11 @@ def _from_codes(codes: pd.Series, label_of: Mapping[Any, str], as_labels: bool) 
 def _from_cells(
     column: pd.Series, as_labels: bool, decimal: str | None, marks: Callable[[], set[str]]
 ) -> pd.Series:
+    if as_labels:
+        return _labels(_label_cells(column, declared=True))
     values = _without_blanks(column)
     distinct = values.unique()
     words = [cell for cell in distinct if not is_number(cell)]
-    if as_labels:
-        return _labels(column if words or values.empty else values)
     if not words:
         return read_numbers(values, decimal, marks)
     if all(folded(cell) in ("true", "false") for cell in distinct):
@@ -130,12 +140,20 @@ def _from_cells(
             return dates
     if looks_like_numbers(values):
         raise _stray_words(values, words)
-    if len(blanks := column.drop(values.index)):
+    return _labels(_label_cells(column, declared=False))
+
+
+def _label_cells(column: pd.Series, declared: bool) -> pd.Series:
+    """NA and its kin are gaps among numbers, and labels among words."""
+    values = _without_blanks(column)
+    if len(values) and all(map(is_number, values.unique())):
+        return values
+    if not declared and len(blanks := column.drop(values.index)):
         warn(
             f"Column {column.name!r} has the label {blanks.iloc[0]!r}, which was kept as a label. "
             "If it means no answer, list it in the missing option."
         )
-    return _labels(column)
+    return column
 
 
 def _stray_words(column: pd.Series, words: list[Cell]) -> ValueError:

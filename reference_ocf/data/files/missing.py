@@ -35,10 +35,11 @@ class MissingValues:
 
         found = []
         for cell in cells:
-            keys: list[Cell | None] = [cell]
+            keys: list[Cell | None] = [folded(cell), cell]
             if isinstance(cell, str):
-                numbers = {to_number(cell, mark) for mark in self._marks} - {None}
-                keys = [folded(cell), *(numbers if numbers <= entries_of.keys() else ())]
+                numbers = {to_number(cell, mark) for mark in self._marks}
+                exact = {n for n in numbers if n is not None and abs(n) < 2**53}
+                keys = [folded(cell), *(exact if exact <= entries_of.keys() else ())]
             if entries := [entry for key in keys for entry in entries_of.get(key, ())]:
                 found.append(cell)
                 for entry in entries:

@@ -30,6 +30,11 @@ class RawTable:
         """The names of the columns, to be looked up."""
         return Names(map(str, self.columns), self.aliases)
 
+    def identifiers(self, names: list[str]) -> pd.DataFrame:
+        """These columns as the file has them. A workbook's number 7 and text 7 are the same."""
+        table = self.columns[names]
+        return table.astype({name: str for name in names if table[name].dtype == object})
+
 
 def most_unpacked(content: bytes) -> int:
     """The size to which a file may expand. Data seldom pack to less than a thirtieth."""

@@ -56,14 +56,19 @@ def read_sas_transport(content: bytes, encoding: str | None) -> RawTable:
 def read_parquet(content: bytes, _encoding: str | None) -> RawTable:
     """A Parquet file, which is always Unicode. An index that has a name becomes a column."""
     with reading("Parquet", "pyarrow"):
-        from pyarrow.parquet import read_metadata
+        from pyarrow.parquet import read_metadata, read_table
 
         about = read_metadata(io.BytesIO(content))
     refuse_expansion(about.num_rows * about.num_columns, content)
     with reading("Parquet", "pyarrow"):
-        table = pd.read_parquet(io.BytesIO(content), engine="pyarrow")
+        table = read_table(io.BytesIO(content)).to_pandas(types_mapper=_exact_type)
     named = [name for name in table.index.names if name is not None and name not in table]
     return _raw_table(table.reset_index(named) if named else table, {})
+
+
+def _exact_type(kind: Any) -> pd.ArrowDtype | None:
+    """Decimals, and integers with gaps, would else become floats, which round long identifiers."""
+    return pd.ArrowDtype(kind) if str(kind).startswith(("int", "uint", "decimal")) else None
 
 
 def with_pyreadstat(kind: str, function: str, content: bytes, encoding: str | None) -> RawTable:
@@ -88,13 +93,12 @@ def _raw_table(
     columns, value_labels = {}, {}
     for key, column in table.items():
         name, label_of = recode(str(key)), labels.get(key, {})
-        if column.dtype.kind == "O" and holds_numbers(column):  # decimals, booleans with gaps
+        if column.dtype == object and holds_numbers(column):  # booleans with gaps
             column = column.astype(np.float64)
-        if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+        if column.dtype.kind == "O" and column.dtype != "category" and not holds_numbers(column):
             values = map(str, column.astype(object).where(column.notna(), ""))
-            cells = [text(label_of.get(value, value)) for value in values]
-            column = pd.Series(cells, column.index, dtype=object)
-        else:
-            value_labels[name] = {code: text(label) for code, label in label_of.items()}
+            column = pd.Series([*map(text, values)], column.index, dtype=object)
+            label_of = {text(code): label for code, label in label_of.items()}
+        value_labels[name] = {code: text(label) for code, label in label_of.items()}
         columns[name] = column.set_axis(pd.RangeIndex(1, len(table) + 1))
     return RawTable(pd.DataFrame(columns), value_labels)
