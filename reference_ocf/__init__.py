@@ -18,10 +18,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from reference_ocf.estimator import CalibratedForest, MarginalEffects, OrderedCorrelationForest
+    from reference_ocf.estimator import (
+        CalibratedForest,
+        MarginalEffects,
+        OrderedCorrelationForest,
+        RareValuesWarning,
+    )
 
 __version__ = "0.1.0"
-__all__ = ["CalibratedForest", "MarginalEffects", "OrderedCorrelationForest"]
+__all__ = ["CalibratedForest", "MarginalEffects", "OrderedCorrelationForest", "RareValuesWarning"]
 
 
 def __getattr__(name: str) -> Any:

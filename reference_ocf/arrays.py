@@ -34,6 +34,38 @@ def narrow(values: IntArray, *kinds: type[np.integer[Any]]) -> IntArray:
     return values.astype(next(fitting, np.int64), copy=False)
 
 
+class Compact:
+    """A dataclass's field of whole numbers that is kept in few bits, under `compact_` and its name.
+
+    Whoever asks by its plain name gets 64 bits, in which no product overflows.
+
+    >>> class Box:
+    ...     sizes = Compact()
+    >>> box = Box()
+    >>> box.sizes = np.array([500])
+    >>> box.compact_sizes.dtype, 100 * box.sizes
+    (dtype('int16'), array([50000]))
+    """
+
+    def __init__(self, least: type[np.integer[Any]] = np.int16) -> None:
+        self.least = least
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, holder: object, values: IntArray) -> None:
+        vars(holder).pop(self.name, None)
+        vars(holder)[f"compact_{self.name}"] = narrow(values, self.least, np.int32)
+
+    def __get__(self, holder: object, owner: type) -> IntArray:
+        if holder is None:
+            raise AttributeError(self.name)  # which tells a dataclass that there is no default
+        kept: dict[str, IntArray] = vars(holder)
+        if self.name not in kept:
+            kept[self.name] = kept[f"compact_{self.name}"].astype(np.int64)
+        return kept[self.name]
+
+
 def sum_in_order(rows: FloatArray) -> FloatArray:
     """Adding row after row. numpy's own order of adding, and so its last digit, varies with shape.
 

@@ -147,8 +147,10 @@ def _measure_trees(ensemble: Ensemble) -> tuple[float | None, IntArray]:
             trees = forest.trees.run(batch)
             leaves = find_leaves(trees, X, sample.draw(m, batch)[1])
             n = trees.node_totals(np.bincount(leaves.ravel(), minlength=trees.n_nodes))
-            is_split = trees.feature != LEAF
+            is_split = trees.compact_feature != LEAF
             leaf_sizes.append(n[~is_split])
             if is_split.any():
-                shares.append(float(np.min(n[trees.children[is_split]] / n[is_split, None])))
+                shares.append(
+                    float(np.min(n[trees.compact_children[is_split]] / n[is_split, None]))
+                )
     return min(shares, default=None), np.concatenate(leaf_sizes)

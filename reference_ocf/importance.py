@@ -20,10 +20,11 @@ def split_gains(forest: Forest, n_columns: int) -> FloatArray:
     n, n_in_class = trees.node_totals(forest.leaf_size), trees.node_totals(forest.leaf_count)
     squares = n_in_class * (1 - n_in_class / np.maximum(n, 1))
 
-    splits = np.flatnonzero((trees.feature != LEAF) & (n[trees.children] > 0).all(axis=1))
-    gain = squares[splits] - squares[trees.children[splits]].sum(axis=1)
+    children, feature = trees.compact_children, trees.compact_feature
+    splits = np.flatnonzero((feature != LEAF) & (n[children] > 0).all(axis=1))
+    gain = squares[splits] - squares[children[splits]].sum(axis=1)
     by_chance = squares[splits] / (n[splits] - 1)
-    return np.bincount(trees.feature[splits], gain - by_chance, minlength=n_columns).astype(float)
+    return np.bincount(feature[splits], gain - by_chance, minlength=n_columns).astype(float)
 
 
 def as_shares(gains: FloatArray) -> FloatArray:

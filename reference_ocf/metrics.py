@@ -34,7 +34,7 @@ def mean_squared_error(
     >>> mean_squared_error(["low"], [[0.5, 0.25, 0.25]], classes=["low", "mid", "high"])
     0.375
     """
-    return float(np.mean(np.sum(_errors(truth, predicted, classes) ** 2, axis=1)))
+    return float(np.mean(squared_errors(_errors(truth, predicted, classes))))
 
 
 def mean_absolute_error(
@@ -62,9 +62,17 @@ def ranked_probability_score(
     >>> ranked_probability_score([[1.0, 0.0, 0.0]], [[0.5, 0.25, 0.25]])
     0.15625
     """
-    cumulative_errors = np.cumsum(_errors(truth, predicted, classes), axis=1)
-    n_classes = cumulative_errors.shape[1]
-    return float(np.mean(np.sum(cumulative_errors**2, axis=1) / (n_classes - 1)))
+    return float(np.mean(ranked_errors(_errors(truth, predicted, classes))))
+
+
+def squared_errors(errors: FloatArray) -> FloatArray:
+    """Each row's term of the MSE, from its errors p_m - p_hat_m as (n_rows, n_classes)."""
+    return np.asarray(np.sum(errors**2, axis=1))
+
+
+def ranked_errors(errors: FloatArray) -> FloatArray:
+    """Each row's term of the RPS, from the same errors."""
+    return np.asarray(squared_errors(np.cumsum(errors, axis=1)) / (errors.shape[1] - 1))
 
 
 def rps_scorer(model: Any, X: Any, y: ArrayLike) -> float:

@@ -11,12 +11,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray, Scalar, gather, narrow
+from reference_ocf.arrays import BoolArray, Compact, FloatArray, IntArray, Scalar, gather, narrow
 from reference_ocf.tree import LEAF, Tree
 
 WALKERS = 100_000  # (tree, point) pairs on their way at once: few enough to stay in the cache
@@ -31,7 +31,8 @@ class Trees:
     """Trees laid end to end. `trees[b]` gives tree b back.
 
     A node goes by its position in the long arrays: node i of tree b is `roots[b] + i`.
-    Both children of a leaf are the leaf itself, so a step too many does no harm.
+    Both children of a leaf are the leaf itself, so a step too many does no harm. The package itself
+    reads `compact_children` and `compact_feature`, which hold the same numbers in less memory.
 
     >>> stump = Tree(*map(np.array, ([1, -1, -1], [2, -1, -1], [0, -1, -1], [0.5, 0, 0])))
     >>> Trees.of([stump, stump]).children.tolist()
@@ -39,9 +40,13 @@ class Trees:
     """
 
     roots: IntArray
-    children: IntArray
-    feature: IntArray
-    threshold: FloatArray
+    children: Compact = Compact(np.int32)  # noqa: RUF009
+    feature: Compact = Compact(np.int16)  # noqa: RUF009
+    threshold: FloatArray  # type: ignore[misc]
+
+    if TYPE_CHECKING:  # `Compact` makes these two
+        compact_children: ClassVar[IntArray]
+        compact_feature: ClassVar[IntArray]
 
     @classmethod
     def of(cls, trees: Sequence[Tree]) -> "Trees":
@@ -59,18 +64,18 @@ class Trees:
         edges = np.cumsum([0] + [part.n_nodes for part in parts])
         children = np.empty((edges[-1], 2), narrow(edges, np.int32).dtype)
         for part, (start, stop) in zip(parts, pairwise(edges), strict=True):
-            children[start:stop] = part.children + start
+            children[start:stop] = part.compact_children + start
         return cls(
             np.concatenate([part.roots + edges[i] for i, part in enumerate(parts)]),
             children,
-            np.concatenate([part.feature for part in parts]),
+            np.concatenate([part.compact_feature for part in parts]),
             np.concatenate([part.threshold for part in parts]),
         )
 
     @property
     def n_nodes(self) -> int:
         """The number of nodes in all trees together."""
-        return len(self.feature)
+        return len(self.compact_feature)
 
     def __len__(self) -> int:
         return len(self.roots)
@@ -79,14 +84,14 @@ class Trees:
         """Some consecutive trees."""
         start, stop = np.append(self.roots, self.n_nodes)[[trees.start, trees.stop]].tolist()
         nodes = slice(start, stop)
-        roots, children = self.roots[trees] - start, self.children[nodes] - start
-        return Trees(roots, children, self.feature[nodes], self.threshold[nodes])
+        roots, children = self.roots[trees] - start, self.compact_children[nodes] - start
+        return Trees(roots, children, self.compact_feature[nodes], self.threshold[nodes])
 
     def __getitem__(self, b: int) -> Tree:
         b = range(len(self))[b]
         one = self.run(slice(b, b + 1))
-        left, right = np.where(one.feature == LEAF, LEAF, one.children.T)
-        return Tree(left, right, one.feature.astype(np.intp), one.threshold)
+        left, right = np.where(one.compact_feature == LEAF, LEAF, one.children.T)
+        return Tree(left, right, one.feature, one.threshold)
 
     def __iter__(self) -> Iterator[Tree]:
         return (self[b] for b in range(len(self)))
@@ -94,9 +99,9 @@ class Trees:
     def splits_by_depth(self) -> Iterator[IntArray]:
         """The nodes that split at depth 0, then those at depth 1, and so on."""
         nodes = self.roots
-        while len(nodes := nodes[self.feature[nodes] != LEAF]):
+        while len(nodes := nodes[self.compact_feature[nodes] != LEAF]):
             yield nodes
-            nodes = self.children.take(nodes, axis=0).ravel().astype(np.intp)
+            nodes = self.compact_children.take(nodes, axis=0).ravel().astype(np.intp)
 
     def hand_down(
         self, nodes: IntArray, values: NDArray[Scalar]
@@ -105,15 +110,15 @@ class Trees:
         while len(nodes):
             nodes = nodes.astype(np.intp)
             yield nodes, values
-            splits = np.flatnonzero(gather(self.feature, nodes) != LEAF)
-            nodes = self.children.take(gather(nodes, splits), axis=0).ravel()
+            splits = np.flatnonzero(gather(self.compact_feature, nodes) != LEAF)
+            nodes = self.compact_children.take(gather(nodes, splits), axis=0).ravel()
             values = gather(values, splits).repeat(2)
 
     def node_totals(self, at_leaves: IntArray) -> IntArray:
         """Turn a count for each leaf into a count for each node, by adding up from below."""
         totals = at_leaves.astype(np.int64)
         for nodes in reversed(list(self.splits_by_depth())):
-            totals[nodes] = totals[self.children[nodes]].sum(axis=1)
+            totals[nodes] = totals[self.compact_children[nodes]].sum(axis=1)
         return totals
 
 
@@ -121,8 +126,7 @@ class Trees:
 class FilledTrees:
     """How a `Forest` stores the rows in its leaves.
 
-    `members` lists the rows in the first node, then those in the second, and so on. A fitted
-    model keeps its whole numbers in narrow types, so widen them before you multiply them.
+    `members` lists the rows in the first node, then those in the second, and so on.
     """
 
     trees: Trees
@@ -143,15 +147,13 @@ class FilledTrees:
         )
 
     def narrowed(self) -> Self:
-        """The same forest in less memory, with 16 or 32 bits to a whole number."""
-        children = narrow(self.trees.children, np.int32)
-        feature = narrow(self.trees.feature, np.int16, np.int32)
+        """The same forest in less memory: 32 bits for a count, and 16 or 32 for a row."""
+        row_type = np.promote_types(np.min_scalar_type(len(self.in_class)), np.uint16)
         return replace(
             self,
-            trees=replace(self.trees, children=children, feature=feature),
-            members=narrow(self.members, np.uint16, np.uint32),
-            leaf_size=narrow(self.leaf_size, np.int16, np.int32),
-            leaf_count=narrow(self.leaf_count, np.int16, np.int32),
+            members=self.members.astype(row_type),
+            leaf_size=self.leaf_size.astype(np.int32),
+            leaf_count=self.leaf_count.astype(np.int32),
         )
 
     @property
@@ -163,13 +165,17 @@ class FilledTrees:
     @cached_property
     def leaf_start(self) -> IntArray:
         """Where each node's rows begin in `members`."""
+        return self._compact_start.astype(np.int64)
+
+    @cached_property
+    def _compact_start(self) -> IntArray:
         return narrow(np.cumsum(self.leaf_size, dtype=np.int64) - self.leaf_size, np.int32)
 
     def rows_in(self, leaves: IntArray) -> tuple[IntArray, IntArray]:
         """Every row in these leaves, and for each of them the position of its leaf in `leaves`."""
         size = self.leaf_size[leaves].astype(np.intp)
         which = np.arange(len(leaves)).repeat(size)
-        shift = self.leaf_start[leaves] - (np.cumsum(size) - size)  # from our list to `members`
+        shift = self._compact_start[leaves] - (np.cumsum(size) - size)  # from here to `members`
         return gather(self.members, np.arange(len(which)) + gather(shift, which)), which
 
 
@@ -182,12 +188,12 @@ def walk(trees: Trees, X: FloatArray, node: IntArray, row: IntArray) -> IntArray
     """
     leaf = np.empty(len(node), np.intp)
     walker: IntArray = np.arange(len(node))
-    row_start, feature = row * X.shape[1], gather(trees.feature, node)
+    row_start, feature = row * X.shape[1], gather(trees.compact_feature, node)
     while len(walker):
         for _ in range(STRIDE):
             goes_right = gather(X, row_start + feature) > gather(trees.threshold, node)
-            node = gather(trees.children, 2 * node + goes_right).astype(np.intp)
-            feature = gather(trees.feature, node)
+            node = gather(trees.compact_children, 2 * node + goes_right).astype(np.intp)
+            feature = gather(trees.compact_feature, node)
         if np.count_nonzero(feature == LEAF) > len(walker) / 4:  # enough to be worth dropping
             leaf[walker] = node
             on_the_way = np.flatnonzero(feature != LEAF)
@@ -225,9 +231,11 @@ def head_start(trees: Trees, roots: IntArray, columns: FloatArray) -> IntArray:
     n_points = columns.shape[1]
     levels = [roots[None]]  # each (n_nodes, n_roots): the left children, then the right ones
     for _ in range(HEAD_START):
-        levels.append(np.concatenate(trees.children.take(levels[-1], axis=0).transpose(2, 0, 1)))
+        levels.append(
+            np.concatenate(trees.compact_children.take(levels[-1], axis=0).transpose(2, 0, 1))
+        )
     asked, ends = np.concatenate(levels[:-1]), levels[-1].T.astype(np.intp, order="C")
-    feature, threshold = trees.feature[asked], trees.threshold[asked]
+    feature, threshold = trees.compact_feature[asked], trees.threshold[asked]
     above = np.zeros((*asked.shape, -(-n_points // 8)), np.uint8)
     for j in np.flatnonzero(np.bincount(feature[feature != LEAF])):
         above[feature == j] = points_above(columns[j], threshold[feature == j])
@@ -283,8 +291,8 @@ def walls(trees: Trees, j: int) -> tuple[FloatArray, FloatArray]:
     [[-inf, -inf, 0.5], [inf, 0.5, inf]]
     """
     low, high = np.full(trees.n_nodes, -np.inf), np.full(trees.n_nodes, np.inf)
-    splits = np.flatnonzero(trees.feature == j)
-    left, right = trees.children.take(splits, axis=0).T
+    splits = np.flatnonzero(trees.compact_feature == j)
+    left, right = trees.compact_children.take(splits, axis=0).T
     for nodes, wall in trees.hand_down(left, trees.threshold[splits]):
         high[nodes] = np.minimum(high[nodes], wall)
     for nodes, wall in trees.hand_down(right, trees.threshold[splits]):
@@ -301,9 +309,9 @@ def detours(trees: Trees, columns: Sequence[int], point: FloatArray) -> IntArray
     >>> detours(Trees.of([stump]), columns=[0], point=np.array([1.0]))
     array([0, 2, 2])
     """
-    splits = np.flatnonzero(np.isin(trees.feature, columns, kind="sort"))
-    side = (point[trees.feature[splits]] > trees.threshold[splits]).astype(np.intp)
-    taken, shut = trees.children[splits, side], trees.children[splits, 1 - side]
+    splits = np.flatnonzero(np.isin(trees.compact_feature, columns, kind="sort"))
+    side = (point[trees.compact_feature[splits]] > trees.threshold[splits]).astype(np.intp)
+    taken, shut = trees.compact_children[splits, side], trees.compact_children[splits, 1 - side]
     instead = np.arange(trees.n_nodes)
     for nodes, way in trees.hand_down(shut, taken):
         instead[nodes] = way  # a split nearer the root arrives later, and so has the last word

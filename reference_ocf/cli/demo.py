@@ -2,10 +2,11 @@
 
 import argparse
 import textwrap
-import warnings
 
 from reference_ocf.cli.options import add_forest_options, forest_for
+from reference_ocf.data.checks import silenced
 from reference_ocf.data.survey import load_survey
+from reference_ocf.engine.blind_spots import RareValuesWarning
 from reference_ocf.results import MarginalEffects
 from reference_ocf.results.evaluation import Evaluation
 from reference_ocf.results.views import PAGE_WIDTH
@@ -28,9 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         f"{len(y)} people placed themselves in one of {y.nunique()} ordered classes. "
         "Income is in thousands of dollars."
     )
-    with warnings.catch_warnings():
+    with silenced(RareValuesWarning):
         # That warning advises debiased effects, which are what follows.
-        warnings.filterwarnings("ignore", "Too rare for alpha")
         model = forest_for(arguments).fit(X, y)
     print(f"\n{model.summary()}\n", flush=True)
     evaluation = model.evaluate(trees=150)  # few, to be quick

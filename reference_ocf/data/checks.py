@@ -2,7 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from pandas.api.types import infer_dtype
 
 NUMBER_KINDS = {"integer", "floating", "mixed-integer-float", "boolean", "decimal"}
 DATE_KINDS = {"datetime64", "datetime", "date", "timedelta64", "timedelta", "time", "period"}
+
+_SILENCED: ContextVar[tuple[type[UserWarning], ...]] = ContextVar("silenced", default=())
 
 
 def plain(value: Any) -> Any:
@@ -67,9 +71,21 @@ def _refuse(column: "pd.Series[Any]", wrong: Any, subject: str, what: str, mend:
         raise ValueError(f"{subject} has {values} (first in {first_row(column, wrong)}). {mend}")
 
 
-def warn(message: str) -> None:
-    """Issue a UserWarning that points at the user's own line."""
+@contextmanager
+def silenced(category: type[UserWarning]) -> Iterator[None]:
+    """Have `warn` pass over one kind of warning. Unlike a filter, this holds in one thread only."""
+    token = _SILENCED.set((*_SILENCED.get(), category))
+    try:
+        yield
+    finally:
+        _SILENCED.reset(token)
+
+
+def warn(message: str, category: type[UserWarning] = UserWarning) -> None:
+    """Issue a warning that points at the user's own line."""
+    if issubclass(category, _SILENCED.get()):
+        return
     package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

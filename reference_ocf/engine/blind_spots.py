@@ -17,6 +17,10 @@ LOWER_ALPHAS = (0.2, 0.1, 0.05, 0.02, 0.01)
 MOST_NAMED = 8  # covariates in one warning, and levels of one covariate
 
 
+class RareValuesWarning(UserWarning):
+    """Some values of a covariate are too rare for the trees to split them off."""
+
+
 @dataclass(frozen=True)
 class RareValues:
     """The values of a covariate that trees can seldom split off, and their shares of the rows.
@@ -86,7 +90,8 @@ def warn_of_rare_values(sample: Sample, encoding: Encoding) -> None:
         f"Too rare for alpha={alpha:g}: {named}. Each side of a split needs that share of its "
         "node's rows, so trees seldom split these off, and the paper's effects of them come out "
         "near 0. Use debiased effects (summary='debiased_mean'), or criterion='weighted' with a "
-        f"lower alpha, {advice}"
+        f"lower alpha, {advice}",
+        RareValuesWarning,
     )
 
 

@@ -26,7 +26,7 @@ LOGIT_RIDGE = 1e-3  # too small to matter, unless the columns separate the class
 
 
 def held_out_probabilities(
-    ensemble: Ensemble, n_folds: int, n_trees: int, verbose: int = 0, n_jobs: int = 1
+    ensemble: Ensemble, n_folds: int, n_trees: int, check_memory: bool, verbose: int, n_jobs: int
 ) -> dict[str, FloatArray]:
     """Each model's probabilities for each row, from a fit without the row's fold."""
     sample, n_classes = ensemble.sample, len(ensemble.forests)
@@ -45,7 +45,7 @@ def held_out_probabilities(
             if settings.honesty:
                 check_enough_rows(len(y), randomness.share_of(len(y), settings.honesty_fraction))
             rest = Sample.split(X, y, settings, sample.empty_leaf)
-            forest = grow_ensemble(rest, n_classes, n_jobs)
+            forest = grow_ensemble(rest, n_classes, n_jobs, 0, check_memory)
             results[:, held] = _predictions(forest, sample.X[held], n_jobs)
             bar.update()
     return dict(zip(MODELS, results, strict=True))

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, NoReturn
 
 import numpy as np
+from joblib import effective_n_jobs
 
 from reference_ocf.forest import EmptyLeaf
 from reference_ocf.randomness import share_of
@@ -62,10 +63,10 @@ def empty_leaf_rule(value: Any) -> EmptyLeaf:
 
 
 def worker_count(value: Any) -> int:
-    """A checked `n_jobs`."""
+    """A checked `n_jobs`. None is one, unless `joblib.parallel_config` says otherwise."""
     if value is not None and (not _is_whole(value) or value == 0):
         _refuse("n_jobs", value, "None, a number of processes, or -1 for one on each core")
-    return int(value or 1)
+    return int(value or effective_n_jobs(None))
 
 
 def one_of(name: str, value: Any, choices: Sequence[str]) -> Any:

@@ -1,6 +1,5 @@
 """The user's class for the calibrated forest. Its equations are in `extensions/calibration.py`."""
 
-import warnings
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,6 +7,8 @@ from typing import Any, Self
 from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray
+from reference_ocf.data.checks import silenced
+from reference_ocf.engine.blind_spots import RareValuesWarning
 from reference_ocf.engine.survey_design import without_design
 from reference_ocf.estimator.most_probable import MostProbable
 from reference_ocf.estimator.ordered_forest import OrderedCorrelationForest
@@ -30,7 +31,7 @@ class _Fit:
     forest: OrderedCorrelationForest
     columns: Columns
     calibration: Calibration
-    wrapped: OrderedCorrelationForest | None  # the fitted forest that was given, if not by `fit`
+    is_own: bool  # grown by `fit`, and not taken from the fitted forest that was given
 
 
 class CalibratedForest(MostProbable):
@@ -40,9 +41,9 @@ class CalibratedForest(MostProbable):
     ----------
     forest
         The forest to calibrate, which is never changed. If it is already fitted or loaded, the
-        calibrated forest is ready to predict. None stands for a forest with `random_state=0`,
-        `honesty=False`, `criterion="weighted"`, `alpha=0.1`, `min_samples_leaf=5` and
-        `max_samples=0.3`, which are the settings that we recommend for prediction.
+        calibrated forest is ready to predict, and follows it if it is fitted again. None stands
+        for the settings that we recommend for prediction: `honesty=False`, `criterion="weighted"`,
+        `alpha=0.1`, `min_samples_leaf=5` and `max_samples=0.3`, with `random_state=0`.
 
     Examples
     --------
@@ -63,10 +64,9 @@ class CalibratedForest(MostProbable):
             given = OrderedCorrelationForest(random_state=0, **RECOMMENDED)
         elif not isinstance(given, OrderedCorrelationForest):
             raise ValueError(f"forest must be an OrderedCorrelationForest or None, not {given!r}.")
-        with warnings.catch_warnings():
+        with silenced(RareValuesWarning):
             # The ordered logit sees the levels that the trees cannot.
-            warnings.filterwarnings("ignore", "Too rare for alpha")
-            self._fit = _calibrated(copy(given).fit(X, y), wrapped=None)
+            self._fit = _calibrated(copy(given).fit(X, y), is_own=True)
         return self
 
     def predict_proba(self, X: Any) -> FloatArray:
@@ -109,15 +109,16 @@ class CalibratedForest(MostProbable):
         return hasattr(self, "_fit") or hasattr(self.forest, "ensemble_")
 
     def _fitted(self) -> _Fit:
-        if not hasattr(self, "_fit") or self._fit.wrapped not in (None, self.forest):
-            if self.forest is None or not hasattr(self.forest, "ensemble_"):
+        fit, given = getattr(self, "_fit", None), getattr(self.forest, "ensemble_", None)
+        if fit is None or not (fit.is_own or fit.forest.ensemble_ is given):
+            if self.forest is None or given is None:
                 raise not_fitted()
-            self._fit = _calibrated(copy(self.forest), wrapped=self.forest)
+            self._fit = _calibrated(copy(self.forest), is_own=False)
         return self._fit
 
 
-def _calibrated(forest: OrderedCorrelationForest, wrapped: OrderedCorrelationForest | None) -> _Fit:
+def _calibrated(forest: OrderedCorrelationForest, is_own: bool) -> _Fit:
     sample = forest.ensemble_.sample
     columns = Columns.of(sample.X)
     z = columns.standardized(sample.X)
-    return _Fit(forest, columns, calibrate(z, forest.out_of_sample_proba(), sample.y), wrapped)
+    return _Fit(forest, columns, calibrate(z, forest.out_of_sample_proba(), sample.y), is_own)

@@ -71,6 +71,7 @@ class OrderedCorrelationForest(MostProbable):
         ("zero").
     n_jobs
         How many cores grow trees, predict and compute effects; -1 for all. It changes no result.
+        None is one, unless `joblib.parallel_config` says otherwise.
     random_state
         The seed. A whole number gives the same forest on every machine.
     verbose
@@ -319,7 +320,9 @@ class OrderedCorrelationForest(MostProbable):
         ensemble = self._fitted()
         folds, trees = settings.whole("folds", folds, 2), settings.whole("trees", trees, 1)
         trees = min(trees, ensemble.n_trees)
-        probabilities = held_out_probabilities(ensemble, folds, trees, *self._running)
+        probabilities = held_out_probabilities(
+            ensemble, folds, trees, self.check_memory, *self._running
+        )
         return Evaluation(probabilities, ensemble.sample.y, self.classes_, folds, trees)
 
     @property

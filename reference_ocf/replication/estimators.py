@@ -1,11 +1,12 @@
 """Every estimator that a study can run, by name, and how one is scored."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from reference_ocf.arrays import FloatArray
+from reference_ocf.data.checks import silenced
+from reference_ocf.engine.blind_spots import RareValuesWarning
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.estimator.calibrated import RECOMMENDED, CalibratedForest
 from reference_ocf.metrics import mean_absolute_error, mean_squared_error, ranked_probability_score
@@ -50,8 +51,7 @@ def forest(name: str, trees: int, seed: int) -> OrderedCorrelationForest:
 
 def fitted(name: str, X: Any, y: Any, trees: int, seed: int) -> OrderedCorrelationForest:
     """The forest called `name`. A study measures what rare levels do, and needs no warning."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Too rare for alpha")
+    with silenced(RareValuesWarning):
         return forest(name, trees, seed).fit(X, y)
 
 

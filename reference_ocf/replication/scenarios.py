@@ -14,7 +14,7 @@ from numpy.random import Generator
 
 from reference_ocf.arrays import FloatArray
 from reference_ocf.data import designs
-from reference_ocf.extensions.ordered_logit import logistic
+from reference_ocf.extensions.ordered_logit import OrderedLogit, logistic
 
 Index = Callable[[pd.DataFrame], Any]  # g(W)
 
@@ -164,5 +164,4 @@ def _outcome(index: Any, rng: Generator) -> Any:
 
 
 def _probabilities(index: Any) -> FloatArray:
-    cumulative = logistic(THRESHOLDS - np.asarray(index, float)[:, None])
-    return np.diff(cumulative, axis=1, prepend=0, append=1)
+    return OrderedLogit(THRESHOLDS, np.ones(1)).probabilities(np.asarray(index, float)[:, None])

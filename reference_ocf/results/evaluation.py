@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.metrics import ranked_errors, squared_errors
 from reference_ocf.results.views import Report, Table
 
 if TYPE_CHECKING:
@@ -80,8 +81,7 @@ class Evaluation:
     def _losses(self, model: str) -> dict[str, FloatArray]:
         """The terms of (5.1) and (5.3) for each row."""
         errors = np.eye(len(self.classes))[self.observed] - self.probabilities[model]
-        ranked = np.sum(np.cumsum(errors, axis=1) ** 2, axis=1) / (len(self.classes) - 1)
-        return {"mse": np.sum(errors**2, axis=1), "rps": ranked}
+        return {"mse": squared_errors(errors), "rps": ranked_errors(errors)}
 
     def _report(self) -> Report:
         rows = [

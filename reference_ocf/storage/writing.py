@@ -83,9 +83,9 @@ def _arrays(ensemble: Ensemble) -> Iterator[tuple[str, NDArray[Any]]]:
     for m, forest in enumerate(ensemble.forests):
         trees = forest.trees
         sizes = np.diff(trees.roots, append=trees.n_nodes)
-        within_tree = trees.children.T - np.repeat(trees.roots, sizes)
-        left, right = np.where(trees.feature == LEAF, LEAF, within_tree)
-        whole = {"sizes": sizes, "left": left, "right": right, "feature": trees.feature}
+        within_tree = trees.compact_children.T - np.repeat(trees.roots, sizes)
+        left, right = np.where(trees.compact_feature == LEAF, LEAF, within_tree)
+        whole = {"sizes": sizes, "left": left, "right": right, "feature": trees.compact_feature}
         for name, array in whole.items():
             yield f"class_{m}/{name}", array.astype(np.int32)
         yield f"class_{m}/threshold", trees.threshold

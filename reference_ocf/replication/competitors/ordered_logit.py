@@ -1,4 +1,7 @@
-"""The ordered logit (2.7-2.9), fitted by statsmodels."""
+"""The ordered logit (2.7-2.9), fitted by statsmodels.
+
+A competitor needs no ridge and must report a fit that fails, so `fit_ordered_logit` cannot serve.
+"""
 
 from typing import Any, Self
 
@@ -10,6 +13,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 from reference_ocf.arrays import FloatArray
+from reference_ocf.extensions import ordered_logit
 from reference_ocf.replication.competitors.outcome import classes_and_codes
 
 
@@ -65,9 +69,8 @@ class OrderedLogit(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def predict_proba(self, X: Any) -> FloatArray:
         """Probabilities of shape (rows, classes), equation (2.9)."""
         check_is_fitted(self)
-        index = validate_data(self, X, dtype=np.float64, reset=False) @ self.coef_
-        cumulative: FloatArray = expit(self.thresholds_ - index[:, None])
-        return np.diff(cumulative, axis=1, prepend=0, append=1)
+        X = validate_data(self, X, dtype=np.float64, reset=False)
+        return ordered_logit.OrderedLogit(self.thresholds_, self.coef_).probabilities(X)
 
     def predict(self, X: Any) -> NDArray[Any]:
         """The likeliest class of each row."""
