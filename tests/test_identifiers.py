@@ -14,6 +14,7 @@ import pytest
 
 from reference_ocf import OrderedCorrelationForest, cli
 from reference_ocf.cli.sample import add_sample_options, read_sample_with
+from reference_ocf.data.files import read_table
 from reference_ocf.engine.survey_design import SurveyDesign
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:Left out")
@@ -62,6 +63,13 @@ def test_ids_with_a_gap_stay_apart_in_every_format(tmp_path, table, kind, form):
         "xpt": lambda: pyreadstat.write_xport(as_text, str(path)),
     }[form]()
     assert clusters_in(path, "hh") == list(CLUSTER[:-1])
+    assert list(pd.factorize(read_table(path, identifiers=["HH"]).hh)[0]) == [*CLUSTER[:-1], -1]
+
+
+@pytest.mark.parametrize("labels", [[], ["hh"]])
+def test_long_integers_with_a_gap_are_not_rounded(tmp_path, labels):
+    pq.write_table(pa.table({"hh": [*IDS["long"], None]}), tmp_path / "a")
+    assert [*map(int, read_table(tmp_path / "a", labels=labels).hh.dropna())] == IDS["long"]
 
 
 @pytest.mark.parametrize("codes", [list(range(30)), IDS["case"]])
@@ -116,7 +124,15 @@ def test_ids_stay_apart_in_python(groups):
     assert list(SurveyDesign.read(None, groups, N).clusters) == list(CLUSTER)
 
 
-@pytest.mark.parametrize("groups", [1e17 + 8 * CLUSTER, np.float32(2e7 + CLUSTER)])
+@pytest.mark.parametrize(
+    "groups",
+    [
+        1e17 + 8 * CLUSTER,
+        np.float32(2e7 + CLUSTER),
+        [f"1.2{k}E+17" for k in CLUSTER],
+        10**17 + 1000 * CLUSTER,
+    ],
+)
 def test_ids_that_were_rounded_before_they_came_get_a_warning(groups):
     with pytest.warns(UserWarning, match="may have been rounded"):
         SurveyDesign.read(None, groups, N)

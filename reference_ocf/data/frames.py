@@ -9,9 +9,20 @@ import pandas as pd
 def to_pandas(data: Any) -> Any:
     """A polars or Arrow table as a DataFrame, and a column as a Series. All else stays as it is.
 
-    Names, dates and the order of an Enum or an ordered dictionary are kept.
+    Names, dates and the order of an Enum or an ordered dictionary are kept. An Arrow dictionary
+    inside pandas becomes a categorical too.
     """
-    if isinstance(data, pd.DataFrame | pd.Series):
+    if isinstance(data, pd.DataFrame):
+        if places := [j for j, dtype in enumerate(data.dtypes) if _is_dictionary(dtype)]:
+            data = data.copy(deep=False)
+            for j in places:
+                data.isetitem(j, to_pandas(data.iloc[:, j]).array)
+        return data
+    if _is_dictionary(getattr(data, "dtype", None)):
+        column: Any = pd.Series(data)
+        categories = column.array.__arrow_array__().to_pandas().array
+        return pd.Series(categories, column.index, name=column.name)
+    if isinstance(data, pd.Series):
         return data
     if type(data).__module__ == "pyarrow.lib" and hasattr(data, "to_pandas"):
         return data.to_pandas()  # narwhals knows neither plain arrays nor ordered dictionaries
@@ -21,6 +32,10 @@ def to_pandas(data: Any) -> Any:
     if isinstance(wrapped, nw.DataFrame):
         return pd.DataFrame({column.name: _series(column) for column in wrapped.iter_columns()})
     return _series(wrapped) if isinstance(wrapped, nw.Series) else data
+
+
+def _is_dictionary(dtype: Any) -> bool:
+    return isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "ordered")
 
 
 def _series(column: "nw.Series[Any]") -> "pd.Series[Any]":

@@ -247,7 +247,11 @@ def _doubtful_role(name: str, column: pd.Series) -> str | None:
                 "looks like survey weights, but all rows count alike. To weigh them, give it to "
                 "--weights instead, with --summary debiased_mean."
             )
-    if len(levels) > 3 and sum(map(is_number, levels)) >= len(levels) / 2:
+    if (
+        len(levels) > 3
+        and not column.cat.ordered
+        and sum(map(is_number, levels)) >= len(levels) / 2
+    ):
         return "has mostly numbers as labels, but no order. If it is a scale, name it in --ordered."
     return None
 

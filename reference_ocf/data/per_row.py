@@ -1,5 +1,6 @@
 """Arguments that give a value for each fitted row, such as weights and clusters."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from reference_ocf.arrays import IntArray
 from reference_ocf.data.checks import first_row, plain, warn
 from reference_ocf.data.frames import to_pandas
 from reference_ocf.data.notes import note_codes
+
+_FROM_SPREADSHEET = re.compile(r"\d([.,]\d+)?[eE]\+\d\d|\d{15}0+")  # which keeps 15 digits
 
 
 def column_per_row(
@@ -60,11 +63,15 @@ def numbered(identifiers: pd.DataFrame, name: str) -> IntArray:
 
 
 def _note_rounding(column: "pd.Series[Any]", name: str) -> None:
-    values = column.to_numpy()
-    if values.dtype.kind == "f" and np.abs(values).max() > 2 / np.finfo(values.dtype).eps:
+    values = np.asarray(column.unique())
+    if values.dtype.kind == "f":
+        is_rounded = np.abs(values).max() > 2 / np.finfo(values.dtype).eps
+    else:
+        is_rounded = all(_FROM_SPREADSHEET.fullmatch(str(value)) for value in values)
+    if is_rounded:
         warn(
-            f"{name} has identifiers too long for the floating-point type that holds them, so "
-            "some may have been rounded into one. Store them as text or as integers from the start."
+            f"{name} has long identifiers that went through floating-point numbers, so some may "
+            "have been rounded into one. Store them as text from the start."
         )
 
 

@@ -10,16 +10,14 @@ import psutil
 ASKING_BYTES = 250_000_000  # working memory for predictions and effects
 
 # For versions 2 and 1 of Linux's control groups: the folder, the files with the limit and the
-# use, and the entry of memory.stat for cached files, which the system drops when it needs room.
+# use, and how the entries of memory.stat start that count the groups below as well.
 CGROUP_FILES = {
-    "": ("sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"),
-    "memory": (
-        "sys/fs/cgroup/memory",
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        "total_inactive_file",
-    ),
+    "": ("sys/fs/cgroup", "memory.max", "memory.current", ""),
+    "memory": ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
+# Cached files, which the system drops when it needs room. The entries "file" and "cache" would
+# count shared memory and tmpfs too, which it cannot drop.
+RECLAIMABLE = ("active_file", "inactive_file")
 
 
 def available_bytes() -> int:
@@ -44,13 +42,13 @@ def cgroup_room(root: Path = Path("/")) -> Iterator[int]:
             _, controller, place = line.split(":", 2)
             if controller not in CGROUP_FILES:
                 continue
-            top, *names, cache = CGROUP_FILES[controller]
+            top, *names, prefix = CGROUP_FILES[controller]
             group = Path(place.lstrip("/"))
             for folder in (root / top / one for one in (group, *group.parents)):
                 with suppress(OSError, ValueError):  # the group is hidden, or its limit is "max"
                     limit, used = (int((folder / name).read_text()) for name in names)
                     stat = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-                    yield limit - used + int(stat.get(cache, 0))
+                    yield limit - used + sum(int(stat.get(prefix + one, 0)) for one in RECLAIMABLE)
 
 
 def peak_bytes(n_trees: int, tree_bytes: Sequence[float], working_bytes: int) -> float:

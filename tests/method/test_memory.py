@@ -75,18 +75,20 @@ print(available_bytes())
                 "sys/fs/cgroup/job/step/memory.max": "max\n",
                 "sys/fs/cgroup/job/memory.max": "1000\n",
                 "sys/fs/cgroup/job/memory.current": "700\n",
-                "sys/fs/cgroup/job/memory.stat": "anon 500\ninactive_file 200\n",
+                "sys/fs/cgroup/job/memory.stat": "file 400\nshmem 50\nactive_file 150\n"
+                "inactive_file 200\n",
             },
-            [500],
+            [650],
         ),
         (
             {  # version 1, in a container that sees its own group as the top
                 "proc/self/cgroup": "5:cpu,cpuacct:/docker/abc\n4:memory:/docker/abc\n",
                 "sys/fs/cgroup/memory/memory.limit_in_bytes": "2000\n",
                 "sys/fs/cgroup/memory/memory.usage_in_bytes": "900\n",
-                "sys/fs/cgroup/memory/memory.stat": "inactive_file 1\ntotal_inactive_file 100\n",
+                "sys/fs/cgroup/memory/memory.stat": "inactive_file 1\ntotal_inactive_file 100\n"
+                "active_file 2\ntotal_active_file 300\ntotal_cache 450\ntotal_shmem 50\n",
             },
-            [1200],
+            [1500],
         ),
     ],
 )

@@ -26,6 +26,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     header: int | None = None,
+    identifiers: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read a CSV, TSV, Excel, Stata, SPSS, SAS or Parquet file into a table that is ready to fit.
 
@@ -54,13 +55,17 @@ def read_table(
         The name of the sheet, if a workbook has several.
     header
         The row of the file that holds the column names, counted from 1.
+    identifiers
+        Columns of ids, such as those of clusters. They stay as the file has them, so `1.1` and
+        `1.10` differ, and so do `a` and `A`.
     """
     lists = {"columns": columns, "missing": missing, "labels": labels, "boxes": boxes}
-    for option, value in lists.items():
+    for option, value in {**lists, "identifiers": identifiers}.items():
         if isinstance(value, str | int | float):
             raise ValueError(f"The {option} option takes a list, such as [{value!r}].")
     if decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark is '.' or ',', not {decimal!r}.")
     raw = open_table(path, encoding, sheet, header)
-    table = read_columns(raw, columns, [str(value) for value in missing], labels, boxes, decimal)
+    codes, ids = [str(value) for value in missing], raw.names.select(identifiers)
+    table = read_columns(raw, columns, codes, labels, boxes, decimal, ids)
     return table.rename(columns=raw.names.asked_as)

@@ -11,6 +11,12 @@ Cell = str | float
 Rows = dict[int, list[Cell]]
 
 DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
+# What a spreadsheet shows in place of a formula's result, and our own sign for no result at all.
+UNCALCULATED = "#UNCALCULATED!"
+FORMULA_ERROR = re.compile(
+    r"#(BLOCKED|BUSY|CALC|CONNECT|DIV/0|ERROR|EXTERNAL|FIELD|NULL|NUM|PYTHON|REF|SPILL|TIMEOUT"
+    rf"|UNKNOWN|VALUE)!|#NAME\?|#GETTING_DATA|Err:[57]\d\d|{UNCALCULATED}"
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _STRAIGHT = str.maketrans("\u2018\u2019\u02bc\u00b4`\u201c\u201d", 5 * "'" + 2 * '"')
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")

@@ -11,6 +11,8 @@ import pandas as pd
 from reference_ocf.data.checks import holds_numbers, listing, warn
 from reference_ocf.data.files.cells import (
     DATE,
+    FORMULA_ERROR,
+    UNCALCULATED,
     Cell,
     folded,
     is_number,
@@ -35,10 +37,7 @@ def read_columns(
     decimal: str | None,
     identifiers: Collection[str] = (),
 ) -> pd.DataFrame:
-    """Give each wanted column its type. The options are those of `read_table`.
-
-    Of `identifiers`, only the gaps are read. Their values are in `raw.identifiers`.
-    """
+    """Give each wanted column its type. The options are those of `read_table`."""
     names = raw.names
     as_labels, as_boxes = set(names.select(labels)), set(names.select(boxes))
     declared = MissingValues(missing, names, decimal)
@@ -49,9 +48,13 @@ def read_columns(
         column, label_of = raw.columns[name], raw.value_labels.get(name, {})
         if column.dtype.kind not in "Mm":
             column = _answers(column, label_of, declared)
+        if column.dtype == object:
+            column = _without_errors(column)
+        if raw.notes.get(name) and name not in identifiers:
+            warn(f"Column {name!r} {raw.notes[name]}")
         if name in identifiers:
             if column.dtype == object:
-                column = _label_cells(_without(column, [""]), name in as_labels)
+                column = _label_cells(_without(column, [""]), name in as_labels).map(str)
             column = column.dropna().astype(object)
         elif name in as_boxes:
             column = _ticks(column, label_of)
@@ -62,10 +65,17 @@ def read_columns(
                 column = _answers(column, {}, declared)
         elif column.dtype.kind != "b" and holds_numbers(column):
             column = _from_codes(column.dropna(), label_of, name in as_labels)
-        has_gaps = column.dtype == bool and len(column) < len(raw.columns)
-        table[name] = column.astype("boolean") if has_gaps else column
+        table[name] = _ready_for_gaps(column, column.count() < len(raw.columns))
     declared.note_unmatched()
     return pd.DataFrame(table, index=raw.columns.index).reset_index(drop=True)
+
+
+def _ready_for_gaps(column: pd.Series, has_gaps: bool) -> pd.Series:
+    """Gaps would turn truth values into objects, and long integers into rounded floats."""
+    if column.dtype.kind == "b":
+        return column.astype("boolean" if has_gaps else bool)
+    is_long = column.dtype.kind == "i" and (column.abs() > 2**53).any()
+    return column.astype("Int64") if has_gaps and is_long else column
 
 
 def _without(column: pd.Series, values: list[Any]) -> pd.Series:
@@ -77,15 +87,41 @@ def _without_blanks(column: pd.Series) -> pd.Series:
     return _without(column, [c for c in column.unique() if str(c).lower() in _NO_NUMBER])
 
 
+def _without_errors(column: pd.Series) -> pd.Series:
+    errors = [cell for cell in column.unique() if FORMULA_ERROR.fullmatch(str(cell))]
+    if errors:
+        is_error = column.isin(errors)
+        found, mend = f"the spreadsheet error {listing(errors, 4)}", "Mend the formulas"
+        if UNCALCULATED in errors:
+            found = "formulas with no stored value"
+            mend = "Open the workbook in a spreadsheet and save it, so that they are calculated"
+        warn(
+            f"Column {column.name!r} has {found} (first in row {is_error.idxmax()}), so "
+            f"{is_error.sum()} cell(s) were read as missing. {mend}."
+        )
+    return _without(column, errors)
+
+
 def _answers(column: pd.Series, label_of: Mapping[Any, str], missing: MissingValues) -> pd.Series:
     """The column without the values that were declared missing, by code or by label."""
     if not missing.holds_for(name := str(column.name)):
         return column
     values = column.dropna().unique().tolist()
-    gone = set(missing.among(name, [label_of[v] for v in values if v in label_of] + values))
+    cells = [label_of[v] for v in values if v in label_of] + values
+    gone = set(missing.among(name, cells, _precision(column)))
     dropped = [value for value in values if value in gone or label_of.get(value) in gone]
     column = _without(column, dropped)
     return column.cat.remove_categories(dropped) if column.dtype == "category" else column
+
+
+def _precision(column: pd.Series) -> type[np.floating[Any]]:
+    """The type that rounded a column's numbers. Doubles may have been converted from singles."""
+    values = np.asarray(column.dropna())
+    if values.dtype != np.float64:
+        return values.dtype.type if values.dtype.kind == "f" else np.float64
+    with np.errstate(all="ignore"):
+        was_single = (values == np.float32(values)).all() and (values % 1 > 0).any()
+    return np.float32 if was_single else np.float64
 
 
 def _ticks(column: pd.Series, label_of: Mapping[Any, str]) -> pd.Series:
@@ -109,9 +145,12 @@ def _from_codes(codes: pd.Series, label_of: Mapping[Any, str], as_labels: bool) 
     labels = {code: label_of.get(code, "") for code in sorted(set(codes))}
     named = {c: label for c, label in labels.items() if label and to_number(label, ".") != c}
     if as_labels or (named and all(labels.values())):
-        labels = {code: label or f"{code:.15g}" for code, label in labels.items()}
+        shown = {code: f"{code:.15g}" if abs(code) < 1e15 else str(code) for code in labels}
+        labels = {code: label or shown[code] for code, label in labels.items()}
         uses = Counter(labels.values())
-        labels = {c: f"{text} ({c:.15g})" if uses[text] > 1 else text for c, text in labels.items()}
+        labels = {
+            c: f"{text} ({shown[c]})" if uses[text] > 1 else text for c, text in labels.items()
+        }
         return codes.map(labels).astype(pd.CategoricalDtype(list(labels.values()), ordered=True))
     if named:
         warn(

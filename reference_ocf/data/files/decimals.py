@@ -11,6 +11,7 @@ from reference_ocf.data.files.cells import Cell, is_number, to_number
 from reference_ocf.data.files.raw import RawTable
 
 _LIST = re.compile(r"\d\d?(,\d\d?)+")
+_PAIR = re.compile(r"\d{1,3},\d{1,3}")
 _SMALL_PAIR = re.compile(r"([1-9]|1\d|20),([1-9]|1\d|20)")
 
 
@@ -83,6 +84,8 @@ def _are_lists(cells: Collection[Cell]) -> bool:
     >>> _are_lists(["1,2", "1,3", "2"]), _are_lists(["1,3", "2,7", "3"]), _are_lists(["1,2", "2,2"])
     (True, False, False)
     """
+    if _pairs_of_many_options(cells, in_order=True) >= 10:
+        return True
     with_commas = [text for text in map(str, cells) if "," in text]
     if not all(map(_LIST.fullmatch, with_commas)):
         return False
@@ -101,17 +104,45 @@ def _are_lists(cells: Collection[Cell]) -> bool:
     return options - {last} <= starts and bool({last, last - 1} & starts)
 
 
-def _may_be_lists(cells: Iterable[Cell]) -> bool:
+def _may_be_lists(cells: Collection[Cell]) -> bool:
     """Whether nothing shows these to be decimals: no 0, repeat or large part, and not all halves.
 
     >>> [_may_be_lists(["1,3", "2", last]) for last in ("4,7", "3,3", "2,0", "1,75")]
     [True, False, False, False]
     """
+    if _pairs_of_many_options(cells, in_order=False):
+        return True
     texts = [cell for cell in cells if isinstance(cell, str) and "," in cell]
     if not all(map(_SMALL_PAIR.fullmatch, texts)) or all(text.endswith(",5") for text in texts):
         return False
     pairs = (map(int, text.split(",")) for text in texts)
     return all(first < second or second < first < 10 for first, second in pairs)
+
+
+def _pairs_of_many_options(cells: Collection[Cell], in_order: bool) -> int:
+    """How many cells have a comma, if all look like two ticks among many options; or else 0.
+
+    Some options may then never start a cell. But both sides of the comma are of like size and
+    variety, as they are not in heights or prices.
+
+    >>> [_pairs_of_many_options(c.split(), True) for c in ("3,24 12,17 21", "1,75 1,82 2")]
+    [2, 0]
+    """
+    texts = [text for text in map(str, cells) if "," in text]
+    if not texts or not all(map(_PAIR.fullmatch, texts)):
+        return 0
+    is_padded = any(re.match(r"0\d", text) for text in texts)  # 03,07
+    if not is_padded and any(re.search(r",0\d", text) for text in texts):
+        return 0
+    first, second = np.array([text.split(",") for text in texts], dtype=int).T
+    is_lopsided = np.quantile(second, 0.75) > 3 * max(first)
+    if not (first < second).all() and (in_order or (first == second).any() or is_lopsided):
+        return 0
+    singles = [to_number(cell, ".") or 0 for cell in cells if "," not in str(cell)]
+    is_alike = np.quantile(second, 0.25) <= max([*first, *singles])
+    is_varied = len(set(second)) >= len(set(first)) / 2 and not set(second) <= {5, 25, 50, 75}
+    has_two_digits = max(second) >= 10 and min(second) < 100  # unlike tenths, and thousands
+    return len(texts) if is_alike and is_varied and has_two_digits else 0
 
 
 def _doubt_lists(column: pd.Series, refuse: bool) -> None:

@@ -1,17 +1,19 @@
 """From an Excel workbook to rows of cells."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 from reference_ocf.data.checks import listing
-from reference_ocf.data.files.cells import Cell, Rows, tidy
+from reference_ocf.data.files.cells import UNCALCULATED, Cell, Rows, tidy
 from reference_ocf.data.files.raw import reading
 
 _LAST_ROW = 2**20
-_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}
+_NO_VALUE = {"#N/A", "#DIV/0!"}  # unlike other errors, these are no sign of a broken formula
 
 
 def excel_rows(content: bytes, sheet: str | None) -> Rows:
@@ -58,6 +60,10 @@ def _rectangle(sheet: Any) -> Rows:
     from openpyxl.utils import get_column_letter
 
     rows = dict(_filled_rows(sheet))
+    with reading("Excel", "openpyxl"):
+        for number, column in _uncalculated(sheet):
+            rows.setdefault(number, {})[column - 1] = UNCALCULATED
+    rows = dict(sorted(rows.items()))
     last, row = max(((max(cells), number) for number, cells in rows.items()), default=(0, 0))
     if len(rows) * last > max(100 * sum(map(len, rows.values())), 1_000_000):
         raise ValueError(
@@ -77,7 +83,32 @@ def _filled_rows(sheet: Any) -> Iterator[tuple[int, dict[int, Cell]]]:
                 yield number, filled
 
 
+def _uncalculated(sheet: Any) -> list[tuple[int, int]]:
+    """The row and column of each formula that no spreadsheet has worked out.
+
+    openpyxl shows these as empty cells, so only the sheet's XML can tell.
+    """
+    from openpyxl.utils import coordinate_to_tuple
+
+    with sheet._get_source() as source:
+        xml = source.read()
+    if not re.search(rb"[<:]f[ >/]", xml):
+        return []
+    stored = {}
+    for _, element in iterparse(io.BytesIO(xml)):
+        if element.tag.endswith("}row"):
+            for cell in element.iterfind("{*}c[@r]/{*}f/.."):
+                value = cell.findtext("{*}v")  # "" is a result only if the cell holds text
+                stored[cell.get("r")] = value if value or cell.get("t") == "str" else None
+            element.clear()
+    # XlsxWriter stores 0 for every formula, and asks the spreadsheet to calculate on opening.
+    archive = sheet.parent._archive
+    settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    is_blind = b'fullCalcOnLoad="1"' in settings and set(stored.values()) == {"0"}
+    return [coordinate_to_tuple(at) for at, value in stored.items() if value is None or is_blind]
+
+
 def _cell(value: object) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value in _ERRORS else tidy(str(value))
+        return "" if value in _NO_VALUE else tidy(str(value))
     return int(value) if value % 1 == 0 else value

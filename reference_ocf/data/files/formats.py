@@ -14,6 +14,7 @@ from reference_ocf.data.checks import listing
 from reference_ocf.data.files import statistical
 from reference_ocf.data.files.excel import excel_rows
 from reference_ocf.data.files.layout import cell_table
+from reference_ocf.data.files.parquet import read_parquet
 from reference_ocf.data.files.raw import RawTable, most_unpacked, reading, refuse_expansion
 from reference_ocf.data.files.text import check_encoding, decode, split_rows
 
@@ -23,7 +24,7 @@ _READERS: dict[bytes, Callable[[bytes, str | None], RawTable]] = {
     rb"\$FL[23]@": partial(statistical.with_pyreadstat, "SPSS", "read_sav"),
     rb"HEADER RECORD\*{7}LIB": statistical.read_sas_transport,
     rb"\0{12}\xc2\xea\x81\x60": partial(statistical.with_pyreadstat, "SAS", "read_sas7bdat"),
-    rb"PAR1\x15": statistical.read_parquet,
+    rb"PAR1\x15": read_parquet,
 }
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or has a password. Save it as plain .xlsx",
@@ -33,6 +34,9 @@ _OTHER_FORMATS = {
     rb"\x89HDF": "an HDF5 file. Export the table as CSV",
     rb"SQLite format 3\0": "an SQLite database. Export the table as CSV",
     rb"(?s).{40}ASCII SPSS PORT FILE": "an SPSS portable file (.por). Save it as .sav",
+    rb"\*\*COMPRESSED\*\* |LIB CONTROL ": (
+        "a SAS CPORT file. In SAS, open it with PROC CIMPORT, and save it as .sas7bdat or CSV"
+    ),
     rb"%PDF-": "a PDF document. Export the data as CSV where they came from",
     rb'\s*(\[\s*)?\{\s*"': "JSON. Export it as CSV, as with pandas.read_json(...).to_csv(...)",
     rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or a web page. Export the table as CSV",

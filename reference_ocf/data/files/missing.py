@@ -2,6 +2,10 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 from reference_ocf.data.checks import warn
 from reference_ocf.data.files.cells import Cell, folded, is_number, to_number
@@ -21,14 +25,20 @@ class MissingValues:
         """The entries that apply to the column `name`, each with its value."""
         return {e: value for e, (column, value) in self._declared.items() if column in (None, name)}
 
-    def among(self, name: str, cells: Sequence[Cell]) -> list[Cell]:
+    def among(
+        self, name: str, cells: Sequence[Any], precision: type[np.floating[Any]]
+    ) -> list[Cell]:
         """Which of these distinct cells of the column `name` were declared missing.
 
-        A number such as 9.000 matches only if it does so under each possible decimal mark.
+        A number such as 9.000 matches only if it does so under each possible decimal mark. It is
+        rounded to the column's `precision`, in which 99.9 may be 99.90000153.
         """
         entries_of: dict[Cell | None, list[str]] = {}
         for entry, value in self.holds_for(name).items():
-            for key in {folded(value), to_number(value, ".")} - {None}:
+            number = to_number(value, ".")
+            with np.errstate(over="ignore"):
+                rounded = number and float(precision(number))
+            for key in {folded(value), number, rounded} - {None}:
                 entries_of.setdefault(key, []).append(entry)
             if entry in self._unmatched:
                 self._unmatched[entry] += cells[:200]  # enough to suggest a misspelt label
@@ -36,10 +46,11 @@ class MissingValues:
         found = []
         for cell in cells:
             keys: list[Cell | None] = [folded(cell), cell]
-            if isinstance(cell, str):
-                numbers = {to_number(cell, mark) for mark in self._marks}
+            if isinstance(cell, str | Decimal):
+                marks = self._marks if isinstance(cell, str) else "."
+                numbers = {to_number(str(cell), mark) for mark in marks}
                 exact = {n for n in numbers if n is not None and abs(n) < 2**53}
-                keys = [folded(cell), *(exact if exact <= entries_of.keys() else ())]
+                keys = [folded(str(cell)), *(exact if exact <= entries_of.keys() else ())]
             if entries := [entry for key in keys for entry in entries_of.get(key, ())]:
                 found.append(cell)
                 for entry in entries:

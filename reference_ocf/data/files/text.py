@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from itertools import islice
 
 from reference_ocf.data.checks import warn
@@ -75,16 +76,31 @@ def _decode_as_western(content: bytes, first_odd_byte: int) -> str:
         raise ValueError(
             f"The file is neither UTF-8 nor Windows-1252. Save it as UTF-8, or {_NAME_IT}"
         )
-    note_western(word.group())
+    warn(f"The file {_read_as_western(word.group())}")
     return text
 
 
-def note_western(example: str) -> None:
-    """Say that the encoding was a guess, and show a word to check it by."""
-    warn(
-        "The file is not UTF-8, so it was read as Windows-1252 (cp1252). "
+def _read_as_western(example: str) -> str:
+    return (
+        "is not UTF-8, so it was read as Windows-1252 (cp1252). "
         f"If {example!r} is misspelt, {_NAME_IT}"
     )
+
+
+@dataclass
+class Recoder:
+    """Decodes the strings of a binary file one by one. `doubt` tells of the first that fails."""
+
+    encoding: str | None
+    doubt: str = ""
+
+    def __call__(self, content: bytes) -> str:
+        with suppress(UnicodeError):
+            return content.decode(self.encoding or "utf-8")
+        text = content.decode(self.encoding or "cp1252", "backslashreplace")
+        misfit = f"has {text!r}, which is not valid {self.encoding}. Check the encoding option."
+        self.doubt = self.doubt or (misfit if self.encoding else _read_as_western(text))
+        return text
 
 
 def _refuse_binary(text: str) -> None:
