@@ -126,6 +126,7 @@ nav:
       - reference/metrics.md
       - reference/plotting.md
       - reference/data.md
+      - reference/file-formats.md
       - reference/competitors.md
       - reference/conformance.md
       - The method:
