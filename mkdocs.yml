@@ -17,14 +17,18 @@ theme:
   logo: manual/logo.svg
   favicon: manual/logo.svg
   features: [content.code.copy, navigation.footer, toc.follow]
-extra_css: [manual/manual.css, manual/explorers.css]
+extra_css: [manual/manual.css, manual/explorers.css, manual/live.css]
 
 hooks:
   - docs/machinery/annotated.py
+  - docs/machinery/assignments.py
   - docs/machinery/explorers.py
+  - docs/machinery/live.py
   - docs/machinery/maths.py
+  - docs/machinery/method_figures.py
   - docs/machinery/phones.py
   - docs/machinery/tutorials.py
+  - docs/machinery/topics.py # last, since tutorials.py would rewrite its links
 
 markdown_extensions:
   - admonition
@@ -88,6 +92,7 @@ nav:
       - Weights: method/weights.md
       - Marginal effects: method/marginal-effects.md
       - Inference: method/inference.md
+      - The whole method: method/whole.md
       - Out of sample: method/out-of-sample.md
       - Simple terms: method/terms.md
       - Debiasing: method/debiasing.md

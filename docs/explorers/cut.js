@@ -1,6 +1,24 @@
 "use strict";
 
+const LAST_STEP = 4;
+let step = 1;
 let x; // from the covariate to pixels
+
+// Show this step's words, and the controls so far. Those to come keep their first values.
+function showStep() {
+  for (const one of form.querySelectorAll("[data-only]")) one.hidden = Number(one.dataset.only) !== step;
+  for (const one of form.querySelectorAll("[data-from]")) one.hidden = Number(one.dataset.from) > step;
+  for (const input of form.querySelectorAll("[hidden] input")) {
+    [input.value, input.checked] = [input.defaultValue, input.defaultChecked];
+  }
+  form.elements.back.setAttribute("aria-disabled", step === 1);
+  form.elements.next.setAttribute("aria-disabled", step === LAST_STEP);
+}
+
+function turn(by) {
+  step = Math.min(Math.max(step + by, 1), LAST_STEP);
+  draw();
+}
 
 function drawNode(m, reading, cut, choice) {
   const { add, width } = picture("node", () => 300);
@@ -32,6 +50,7 @@ function drawNode(m, reading, cut, choice) {
 }
 
 function draw() {
+  showStep();
   const [m, reading, alpha] = [Number(setting("m")), setting("reading"), setting("alpha")];
   const cut = DATA.cuts[m].find((one) => one.at === Number(setting("cut")));
   const choice = DATA.choices[`${m} ${reading} ${alpha}`];
@@ -51,5 +70,7 @@ function draw() {
   show("best", choice.best);
 }
 
+form.elements.back.addEventListener("click", () => turn(-1));
+form.elements.next.addEventListener("click", () => turn(1));
 onDrag("node", (left) => (form.elements.cut.value = x.invert(left)));
 start(draw);

@@ -1,8 +1,4 @@
-"""MkDocs hook: serve the folder tutorials/ as pages.
-
-tutorials/NAME.ipynb is run and becomes the page tutorials/NAME.md. The hand-outs of the
-assignments become pages as they are. Their solutions stay off the site.
-"""
+"""MkDocs hook: tutorials/NAME.ipynb is run, and becomes the page tutorials/NAME.md."""
 
 import base64
 import html
@@ -29,8 +25,6 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     for path in sorted(root.glob("tutorials/*.ipynb")):
         served |= notebook_files(path.stem, executed(path, root))
         served[path.name] = path.read_bytes()
-    for path in sorted(root.glob("tutorials/assignments/*/README.md")):
-        served[f"assignments/{path.parent.name}/README.md"] = path.read_text(encoding="utf-8")
     for name, content in served.items():
         files.append(File.generated(config, f"tutorials/{name}", content=content))
     return files

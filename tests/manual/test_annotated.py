@@ -7,7 +7,7 @@ import pytest
 from mkdocs.utils.meta import get_data
 
 ROOT = Path(__file__).parents[2]
-PAGES = sorted(set(ROOT.glob("docs/method/*.md")) - {ROOT / "docs/method/index.md"})
+PAGES = [p for p in sorted(ROOT.glob("docs/method/*.md")) if p.stem not in ("index", "whole")]
 
 MODULE = '''\
 def mean(y):
@@ -52,7 +52,7 @@ def test_a_page_fits_its_module(hook, page):
     markdown, meta = get_data(page.read_text(encoding="utf-8"))
     html = hook("annotated").annotated_page(markdown, meta["module"], f"method/{page.name}")
     assert html.count('class="note-and-code"') == markdown.count("<!-- code")
-    assert "<!--" not in html
+    assert not re.search("<!-- (?!figure)", html)
 
 
 def test_every_extension_has_a_page():

@@ -1,56 +1,15 @@
-"""The explorers and the layout of the manual, in a real browser.
-
-The browser is the one that REFERENCE_OCF_BROWSER names, or else Chromium or Chrome on the PATH.
-Without one these tests are skipped, or fail if REFERENCE_OCF_REQUIRE_BROWSER is set.
-"""
+"""The explorers and the layout of the manual, in a real browser."""
 
 import io
-import os
 import re
-import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.image import imread
-from mkdocs.commands.build import build
-from mkdocs.config import load_config
-from playwright.sync_api import sync_playwright
 
 from reference_ocf import OrderedCorrelationForest
-
-ROOT = Path(__file__).parents[2]
-BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome"]
-DESKTOP, PHONE = 1300, 375
-
-
-@pytest.fixture(scope="module")
-def browser():
-    named = os.environ.get("REFERENCE_OCF_BROWSER")
-    path = next(filter(None, map(shutil.which, [named] if named else BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("REFERENCE_OCF_REQUIRE_BROWSER") else pytest.skip
-        give_up("No browser found. Install Chromium, or put its path in REFERENCE_OCF_BROWSER.")
-    # Playwright keeps an event loop running, so it must stop before other tests start theirs.
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """The manual without its notebooks and its reference, which take long to build."""
-    folder = tmp_path_factory.mktemp("site")
-    hooks = load_config(str(ROOT / "mkdocs.yml")).hooks
-    config = load_config(
-        str(ROOT / "mkdocs.yml"),
-        site_dir=str(folder),
-        hooks=[path for path in hooks if not path.endswith("tutorials.py")],
-        plugins=[],
-        exclude_docs="/machinery/\n/reference/",
-    )
-    build(config)
-    return folder
+from tests.manual.course import DESKTOP, PHONE
 
 
 @pytest.fixture
@@ -86,6 +45,12 @@ def choose(page, **settings):
             page.fill(f"[name={name}]", str(value))
 
 
+def at_last_step(page):
+    for button in page.locator("[name=next]").all() * 3:
+        button.click()
+    return page
+
+
 def centre(locator):
     box = locator.bounding_box()
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
@@ -109,7 +74,7 @@ def drag(page, start, end):
 
 def test_a_cut_shows_the_numbers_of_pencil(visit):
     """Left of 6.5 are five rows of class 1 and one of class 2. Right of it, 5, 10 and 9."""
-    page = visit("explorers/cut")
+    page = at_last_step(visit("explorers/cut"))
     choose(page, cut=6.5)
     names = ["rows", "mean", "meanBelow", "mse", "mseBelow", "ec", "term"]
     left = [6, 1, 5 / 6, 0, 5 / 36, 0, 5 / 36]
@@ -131,17 +96,39 @@ def test_a_cut_shows_the_numbers_of_pencil(visit):
 
 
 def test_playing_with_the_cut_gives_the_pages_answer(visit):
-    page, best = visit("explorers/cut"), []
-    tried = [(2, "paper", 0), (2, "weighted", 0), (2, "r-ocf", 0), (2, "paper", 0.05)]
-    for m, reading, alpha in [*tried, (2, "paper", 0.1), (2, "paper", 0.2), (3, "r-ocf", 0.2)]:
+    page, best = at_last_step(visit("explorers/cut")), []
+    tried = [(2, "paper", alpha) for alpha in (0, 0.05, 0.1, 0.2)]
+    for m, reading, alpha in [*tried, (2, "weighted", 0), (2, "r-ocf", 0), (3, "r-ocf", 0)]:
         choose(page, m=m, reading=reading, alpha=alpha)
         best += shown(page, "best")
     assert best == re.findall(r"\d+\.5", page.text_content("article details"))
 
 
+def test_each_step_brings_one_control_and_explains_it(visit):
+    page = visit("explorers/cut")
+
+    def controls():
+        inputs = page.locator(".explorer input:visible").all()
+        return list(dict.fromkeys(one.get_attribute("name") for one in inputs))
+
+    assert not re.search("(?i)alpha|reading|r-ocf", page.inner_text("article"))
+    words = {"cut": "Drag the cut", "alpha": "alpha", "reading": "r-ocf", "m": "Each class"}
+    for step, word in enumerate(words.values(), 1):
+        assert controls() == list(words)[:step]
+        assert word in page.inner_text(".steps")
+        page.press("[name=next]", "Enter")
+    choose(page, m=3, reading="weighted", alpha=0.2)
+    for _ in range(3):
+        page.click("[name=back]")
+    assert (controls(), shown(page, "best")) == (["cut"], ["1.5"])
+
+
 @pytest.mark.parametrize("width", [DESKTOP, PHONE])
 def test_the_cut_follows_a_mouse_and_a_finger(visit, width):
     page = visit("explorers/cut", width)
+    page.click("[name=next]")
+    choose(page, alpha=0.2)
+    page.locator("svg.node").scroll_into_view_if_needed()
     start, target = centre(page.locator("circle.handle")), centre(page.locator("circle.best"))
     drag(page, start, [target[0], start[1]])
     assert shown(page, "cut", "left rows") == ["6.5", "6"]
@@ -202,11 +189,20 @@ def test_the_intervals_drawn_as_hits_are_those_that_cross_the_truth(visit, hook)
         assert shown(page, f"{summary} hits") == [str(sum(hits))]
         truth = float(page.get_attribute(f"svg.{summary} .truth", "x1"))
         lines = page.eval_on_selector_all(
-            f"svg.{summary} :is(.hit, .miss)",
+            f"svg.{summary} line:is(.hit, .miss)",
             "all => all.map(one => [one.x1.baseVal.value, one.x2.baseVal.value, one.classList[0]])",
         )
         assert [left <= truth <= right for left, right, _ in lines] == hits
         assert [kind == "hit" for _, _, kind in lines] == hits
+
+
+def test_each_end_beyond_the_axis_has_an_arrow(visit, hook):
+    page = visit("explorers/intervals")
+    choose(page, size=0, share=0)
+    stored = pd.read_csv(hook("rare_level").STORED)
+    part = stored.query("n == 250 and percent == 2 and summary == 'debiased_mean'")
+    n_beyond = (part["conf_low"] < -0.5).sum() + (part["conf_high"] > 1).sum()
+    assert page.locator("svg.debiased_mean .arrow").count() == n_beyond > 0
 
 
 def test_playing_with_the_intervals_gives_the_pages_answer(visit):
@@ -219,7 +215,7 @@ def test_playing_with_the_intervals_gives_the_pages_answer(visit):
 
 @pytest.mark.parametrize("name", ["cut", "weights", "intervals"])
 def test_tab_reaches_every_control_and_an_arrow_key_changes_the_picture(visit, name):
-    page = visit(f"explorers/{name}")
+    page = at_last_step(visit(f"explorers/{name}"))
     controls = page.eval_on_selector_all(".explorer input", "all => all.map(one => one.name)")
     page.locator(".explorer input:is(:checked, [type=range])").first.focus()
     for control in dict.fromkeys(controls):
@@ -242,6 +238,14 @@ def test_a_note_stands_beside_its_code_and_on_a_phone_above_it(visit):
     assert note["y"] + note["height"] <= code["y"]
 
 
+def test_an_example_opened_from_disk_shows_its_output_and_says_why_it_cannot_run(visit):
+    example = visit("method/split-criterion").locator(".live.example").first
+    assert "0.75 0.25" in example.inner_text()
+    for button in example.locator("[name=run]").all():
+        button.click()
+    assert re.search("python -m http.server|built without Python", example.inner_text())
+
+
 def test_equation_3_4_has_its_hat(visit):
     """The ink over "MSE" is a hat and letters, with a blank row of pixels between them."""
     accent = visit("equations").locator("h3[id^=equation-34] + p mover").first
@@ -249,7 +253,18 @@ def test_equation_3_4_has_its_hat(visit):
     assert re.search("1+0+1+", "".join(str(int(row.any())) for row in is_ink))
 
 
-@pytest.mark.parametrize("name", ["index", "equations", "glossary", "differences", "explorers/cut"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "index",
+        "equations",
+        "glossary",
+        "differences",
+        "explorers/cut",
+        "method/split-criterion",
+        "method/index",
+    ],
+)
 def test_tables_and_formulas_fit_a_phone(visit, name):
     too_wide = visit(name, PHONE).eval_on_selector_all(
         "html, .md-typeset__scrollwrap, .formula > .parts",

@@ -6,12 +6,18 @@ from functools import partial
 import numpy as np
 from inference import Floats, Ints, coverage, effect_variance, probability_variance, replicate
 
-from reference_ocf import OrderedCorrelationForest
 from reference_ocf.data.designs import simulate, true_effects, true_probabilities
+from reference_ocf.forest import Forest
+from reference_ocf.honesty import honest_forest, honest_split
+from reference_ocf.levelwise import Ranked, grow_trees
+from reference_ocf.randomness import subsample, tree_key
+from reference_ocf.tree import TreeSettings
+from reference_ocf.weights import forest_weights
 
 n_replications = int(sys.argv[1]) if len(sys.argv) > 1 else 200
 CENTRE, EDGE = np.zeros((1, 6)), np.array([[-2.0, 0, -2, 0, 0, 0]])
 STEP = np.array([0.1, 0, 0, 0, 0, 0])
+SETTINGS = TreeSettings("weighted", max_features=3)
 
 
 def draw(rng: np.random.Generator) -> tuple[Floats, Ints]:
@@ -19,20 +25,25 @@ def draw(rng: np.random.Generator) -> tuple[Floats, Ints]:
     return X, y.astype(np.int64)
 
 
-def fit(X: Floats, y: Ints) -> OrderedCorrelationForest:
-    return OrderedCorrelationForest(100, criterion="weighted", random_state=1).fit(X, y)
+def fit(X: Floats, y: Ints) -> Forest:
+    """An honest forest of 100 trees for class 1."""
+    training, honest = honest_split(len(y), 0.5, seed=1)
+    keys = tree_key(seed=1, m=0, b=np.arange(100))  # keys count classes from 0
+    rows = subsample(keys, len(training), len(training) // 2)
+    trees = grow_trees(Ranked.of(X[training]), y[training], 1, rows, SETTINGS, keys)
+    return honest_forest(trees, X[honest], y[honest] == 1)
 
 
 def probability(point: Floats, X: Floats, y: Ints) -> tuple[float, float]:
-    model = fit(X, y)
-    weights, in_class = model.weights(point)[0, 0], y[model.estimation_rows_] == 1
+    forest = fit(X, y)
+    weights, in_class = forest_weights(forest, forest.leaves_of(point))[0], forest.in_class
     return weights @ in_class, probability_variance(weights, in_class)
 
 
 def effect(point: Floats, X: Floats, y: Ints) -> tuple[float, float]:
-    model, width = fit(X, y), 2 * STEP[0]
-    upper, lower = model.weights(np.vstack([point + STEP, point - STEP]))[0]
-    in_class = y[model.estimation_rows_] == 1
+    forest, width = fit(X, y), 2 * STEP[0]
+    upper, lower = forest_weights(forest, forest.leaves_of(np.vstack([point + STEP, point - STEP])))
+    in_class = forest.in_class
     return (upper - lower) @ in_class / width, effect_variance(upper, lower, in_class, width)
 
 
