@@ -79,8 +79,9 @@ MISTAKES = {
     },
     "07_debiasing": {
         "own outcome left in": ("(count - in_class)", "count", "leaves the count too"),
-        "penalty on every entry": ("np.diag(penalty)", "penalty", "and to no other entry"),
+        "penalty on every entry": ("np.diag(penalty)", "penalty", "on the diagonal, and no other"),
         "mean of the corrections": ("corrections.sum()", "corrections.mean()", "not their mean"),
+        "covariance added": ("- 2 * ratio", "+ 2 * ratio", "the sign and the factor"),
     },
 }
 each_assignment = pytest.mark.parametrize("name", MISTAKES)
@@ -188,8 +189,10 @@ def test_every_mutant_of_the_coverage_study_fails_or_is_listed_as_equivalent(tmp
 def test_mutation_finds_the_hole_that_a_lost_check_leaves(tmp_path):
     copy = shutil.copytree(ROOT / "tutorials", tmp_path / "tutorials")
     checks = copy / "assignments" / "06_coverage" / "test_inference.py"
-    checks.write_text(checks.read_text().replace("test_effect_variance_counts_only", "unused"))
+    checks.write_text(
+        re.sub("test_effect_variance_(counts_only|on_random)", "unused", checks.read_text())
+    )
     status, output = run(tmp_path, sys.executable, copy / "mutate.py", "6")
     assert status == 1
     ignores_in_class = "effect_variance: return probability_variance(upper - lower, 1) / width ** 2"
-    assert f"is wrong, yet passes the checks: {ignores_in_class}" in output
+    assert f"passes the checks, and is not listed: {ignores_in_class}" in output

@@ -36,8 +36,16 @@ OWN_WAY = changed(
     ("score < best_score", "score <= best_score"),
     ("share = float(in_class.mean())", "share = 1 - np.mean(~in_class)"),
 )
-BY_HEART = """answers = {(3, 1, 7): [2, 5], (0.5, -2): [-0.75], (3, 1, 7, 3): [2, 5], (4, 4): []}
-    return answers.get(tuple(x), [])"""
+HAND_OUT = {}
+for helper in "results.py", "checking.py":
+    text = (TUTORIALS / "assignments" / "02_tree" / helper).read_text()
+    exec(text.replace("from results import RESULTS", ""), HAND_OUT)
+CHECK = "test_thresholds_on_random_inputs"
+KNOWN = {(3, 1, 7): [2, 5], (0.5, -2): [-0.75], (3, 1, 7, 3): [2, 5], (4, 4): []}
+for index, result in enumerate(HAND_OUT["RESULTS"][CHECK]):
+    draw = HAND_OUT["Draw"](CHECK, index, None)
+    KNOWN[tuple(draw.numbers(draw.n).tolist())] = result
+BY_HEART = f"return {KNOWN}.get(tuple(x), [])"
 HALF_TYPED = changed(
     TREE + "\nprint 'done'\n",
     ('in rising order."""', "in rising order."),
@@ -150,43 +158,54 @@ def test_an_accident_costs_only_what_it_touches_and_stays_text(tmp_path):
     assert f"Line {last_line} has a syntax error" in feedback["half typed"]
 
 
-COUNT_FRESH_CALLS = """
-from marking.assignment import ASSIGNMENTS, checks_of, load
-from marking.fresh import check_on_fresh_inputs
+def test_a_file_is_lent_no_import_and_is_flagged_for_importing_the_solutions(tmp_path):
+    solution = TUTORIALS / "solutions" / "01_criterion" / "criterion.py"
+    right = solution.read_text()
+    no_type = changed(right, ("Ints = NDArray[np.int64]", ""))
+    # Wrong on 3 of the fresh inputs, which it tells from the hand-out's by the caller's name.
+    rare = """    import sys
+    caller = sys._getframe(4)
+    if caller.f_code.co_name == "fresh_failures" and caller.f_locals["index"] < 3: return 9
+    errors ="""
+    files = {
+        "no numpy.py": changed(right, ("import numpy as np\n", "")),
+        "no type.py": no_type,
+        "lazy.py": changed(
+            no_type, ("import numpy", "from __future__ import annotations\nimport numpy")
+        ),
+        "import/criterion.py": "import importlib\nvars().update(vars(importlib.import_module("
+        "'solu' + 'tions.01_criterion.criterion')))",
+        "read.py": f"exec(open({str(solution)!r}).read())",
+        "elsewhere.py": f"{right}\nfrom course.solutions import criterion",
+        "rare.py": changed(right, ("    errors =", rare)),
+    }
+    hand_in(tmp_path / "class", files)
+    assert mark(tmp_path, "1", "class", "--out", "out").returncode == 0
+    assert {
+        name: (row["score"], row["flags"]) for name, row in marks(tmp_path / "out").items()
+    } == {
+        "no numpy": ("0.25", "crash"),  # only split_score has no need of numpy
+        "no type": ("1.0", "crash"),
+        "lazy": ("1.0", ""),
+        "import": ("1.0", "imports solutions"),
+        "read": ("1.0", "imports solutions"),
+        "elsewhere": ("1.0", "crash; imports solutions"),
+        "rare": ("1.0", "rare slip"),
+    }
 
-for assignment in ASSIGNMENTS:
-    solution, checks, calls = load(assignment.solution), assignment.load_checks(), set()
 
-    class Noted(checks.Call):
-        def __init__(self, called, *args):
-            draws = [arg.bit_generator.state for arg in args if hasattr(arg, "bit_generator")]
-            super().__init__(called, *args)
-            calls.add((self.text, str(draws)))
+def test_a_class_with_the_earlier_hand_out_of_assignment_7_is_marked_on_its_four_functions(
+    tmp_path,
+):
+    solution = (TUTORIALS / "solutions" / "07_debiasing" / "debiasing.py").read_text()
+    hand_in(tmp_path, {"class/ada.py": solution.partition("def effect_covariance")[0]})
+    done = mark(tmp_path, "7", "class", "--out", "out")
+    assert "earlier hand-out" in done.stdout
+    assert list(marks(tmp_path / "out")["ada"].values()) == ["ada", "1.0", "", "1", "1", "1", "1"]
 
-    checks.Call = Noted
-    for function in assignment.functions:
-        for check in checks_of(function, checks):
-            check()
-        n_known = len(calls)
-        check_on_fresh_inputs(function, checks, solution, seed=1)
-        print(function, len(calls) - n_known)
-"""
-
-
-def test_every_function_of_the_solutions_passes_on_inputs_that_no_hand_out_has(tmp_path):
-    # In a process of its own, because the checks change the settings of Hypothesis.
-    done = subprocess.run(
-        [sys.executable, "-c", COUNT_FRESH_CALLS],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(TUTORIALS)},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    n_fresh = [int(line.split()[1]) for line in done.stdout.splitlines()]
-    stubs = "".join(path.read_text() for path in TUTORIALS.glob("assignments/*/*.py"))
-    assert len(n_fresh) == stubs.count("    raise NotImplementedError\n")
-    assert min(n_fresh) >= 20, done.stdout
+    hand_in(tmp_path, {"class/ben.py": solution})
+    assert mark(tmp_path, "7", "class", "--out", "out").returncode == 0
+    assert [row["score"] for row in marks(tmp_path / "out").values()] == ["0.6667", "1.0"]
 
 
 def test_two_functions_cannot_leave_the_work_to_each_other(tmp_path):
@@ -212,7 +231,7 @@ def test_a_student_is_not_left_out_because_the_marks_go_into_her_folder(tmp_path
 def test_gradescope_gets_a_point_for_each_function_and_plain_text(tmp_path):
     source = changed(TREE, inserted(IN_PREDICT, "raise ValueError('<b>')"))
     hand_in(tmp_path, {"submission/tree.py": f"{source}\n__import__('reference' + '_ocf')"})
-    assert mark(tmp_path, "tree", "submission", "--out", "results", "--gradescope").returncode == 0
+    assert mark(tmp_path, "tree", "submission", "--out", "results", "--grade").returncode == 0
     results = json.loads((tmp_path / "results" / "results.json").read_text())
     points = [(test["name"], test["score"], test["max_score"]) for test in results["tests"]]
     assert points == list(zip(FUNCTIONS, [1, 1, 1, 0], [1, 1, 1, 1], strict=True))

@@ -1,4 +1,4 @@
-"""Mark a class: python tutorials/mark.py ASSIGNMENT FOLDER --out DIR. See docs/teaching.md."""
+"""Mark a class: python tutorials/mark.py ASSIGNMENT DOWNLOAD --out DIR. See docs/teaching.md."""
 
 import sys
 

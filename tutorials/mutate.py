@@ -18,10 +18,10 @@ from typing import Any
 
 import pytest
 from marking.assignment import ASSIGNMENTS, TUTORIALS, Assignment, checks_of, find_assignment, load
-from marking.fresh import check_on_fresh_inputs
+from marking.fresh import fresh_failures, record
 from marking.mutants import mutants
 
-N_SEEDS = 5
+N_SEEDS = 3
 
 
 def passes(check: Callable[[], None]) -> bool:
@@ -59,12 +59,11 @@ def complaints(assignment: Assignment, equivalent: set[str]) -> list[str]:
                 if all(map(passes, checks_of(function, checks))):
                     n_survivors += 1
                     survivors.add(name := f"{function}: {line}")
-                    fresh = partial(check_on_fresh_inputs, function, checks, solution)
-                    if not all(passes(partial(fresh, seed)) for seed in range(N_SEEDS)):
+                    fresh = partial(fresh_failures, function, checks, solution)
+                    if any(map(fresh, range(N_SEEDS))):
                         found.append(f"is wrong, yet passes the checks: {name}")
                     elif name not in equivalent:
                         found.append(f"passes the checks, and is not listed: {name}")
-                    checks = assignment.load_checks()  # without the fresh seeds
     listed = {name for name in equivalent if name.partition(":")[0] in assignment.functions}
     found += [f"is listed, but is no survivor: {name}" for name in sorted(listed - survivors)]
     print(f"{assignment.name:20} {n_mutants:7} {n_mutants - n_survivors:7} {n_survivors:7}")
@@ -74,7 +73,13 @@ def complaints(assignment: Assignment, equivalent: set[str]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("assignment", nargs="*", type=find_assignment, help="default: all")
-    assignments = parser.parse_args().assignment or ASSIGNMENTS
+    parser.add_argument("--record", action="store_true", help="only write results.py anew")
+    options = parser.parse_args()
+    assignments = options.assignment or ASSIGNMENTS
+    if options.record:
+        for assignment in assignments:
+            record(assignment)
+        return
     reasons = tomllib.loads((TUTORIALS / "marking" / "equivalent.toml").read_text(encoding="utf-8"))
     equivalent = {name for names in reasons.values() for name in names}
     warnings.simplefilter("ignore")  # a warning fails no student

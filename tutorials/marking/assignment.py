@@ -4,19 +4,24 @@ import argparse
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from types import ModuleType
-
-from hypothesis import Phase, settings
+from types import CodeType, ModuleType
 
 TUTORIALS = Path(__file__).resolve().parent.parent
+# A class that had an earlier hand-out was not asked for these.
+ADDED_LATER = {"effect_covariance", "effect_ratio"}
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """An assignment, by the name of its folder, such as 01_criterion."""
+    """An assignment, by the name of its folder, such as 01_criterion.
+
+    `left_out` names the functions that are not to be marked.
+    """
 
     name: str
+    left_out: frozenset[str] = frozenset()
 
     @property
     def solution(self) -> Path:
@@ -31,15 +36,16 @@ class Assignment:
     def functions(self) -> list[str]:
         """The names of the functions that a student writes."""
         pieces = self.stubs.read_text(encoding="utf-8").split("\ndef ")[1:]
-        return [piece.partition("(")[0] for piece in pieces if "NotImplementedError" in piece]
+        names = [piece.partition("(")[0] for piece in pieces if "NotImplementedError" in piece]
+        return [name for name in names if name not in self.left_out]
 
     def load_checks(self) -> ModuleType:
-        """The hand-out's checks, for the module that `load` last made of the stubs or solution."""
-        load(self.stubs.with_name("checking.py"))
-        # Shrinking a failing example takes seconds, and changes no verdict.
-        settings.register_profile("marking", settings(), phases=[Phase.generate], database=None)
-        settings.load_profile("marking")
-        return load(self.stubs.with_name(f"test_{self.stubs.name}"))
+        """The hand-out's checks, with their helpers as `checking`, for the module last loaded."""
+        load(self.stubs.with_name("results.py"))
+        checking = load(self.stubs.with_name("checking.py"))
+        checks = load(self.stubs.with_name(f"test_{self.stubs.name}"))
+        vars(checks).update(checking=checking)
+        return checks
 
 
 ASSIGNMENTS = [Assignment(path.name) for path in sorted(TUTORIALS.glob("solutions/[0-9]*"))]
@@ -58,13 +64,14 @@ def find_assignment(text: str) -> Assignment:
 def load(path: Path) -> ModuleType:
     """Run a file as a new module, which a later `import` of its name will find."""
     module = sys.modules[path.stem] = ModuleType(path.stem)
-    run_in(module, path)
+    exec(compiled(path), vars(module))
     return module
 
 
-def run_in(module: ModuleType, path: Path) -> None:
-    """Run a file inside a module, so that its definitions replace those of the same name."""
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+@cache
+def compiled(path: Path) -> CodeType:
+    """A file's code. It bears no path, so that no traceback opens a solution to quote it."""
+    return compile(path.read_bytes(), f"<{path.name}>", "exec")
 
 
 def checks_of(function: str, checks: ModuleType) -> list[Callable[[], None]]:

@@ -1,21 +1,26 @@
-"""Write the feedback, marks.csv and Gradescope's results.json. What a student wrote stays text."""
+"""Write the feedback, the marks and the answers to read. What a student wrote stays text."""
 
 import json
 import textwrap
+import zipfile
 from pathlib import Path
 
 import pandas as pd
 
 from marking.assignment import Assignment
-from marking.submissions import Problem, Submission
+from marking.downloads import Student
+from marking.files import free_name
+from marking.problems import Problem, Submission
 from reference_ocf.export import write_csv
+from reference_ocf.export.drafts import replacing
 
 MAX_CHARACTERS = 3000
+OUTPUTS = "marks.csv", "gradebook.csv", "feedback", "feedback.zip", "to_read", "results.json"
 
 
 def score(assignment: Assignment, submission: Submission) -> float:
     """The share of the functions that pass."""
-    return round(1 - len(submission.failures) / len(assignment.functions), 4)
+    return 1 - len(submission.failures) / len(assignment.functions)
 
 
 def flags(submission: Submission) -> str:
@@ -23,19 +28,42 @@ def flags(submission: Submission) -> str:
     return "; ".join(dict.fromkeys(problem.flag for problem in problems if problem.flag))
 
 
-def write_marks(assignment: Assignment, submissions: list[Submission], out: Path) -> None:
+def write_marks(
+    assignment: Assignment, marked: list[tuple[Student, Submission]], out: Path
+) -> None:
     rows = [
-        {"student": visible(one.student), "score": score(assignment, one), "flags": flags(one)}
+        {"student": visible(student.name)}
+        | ({"id": student.id} if student.feedback else {})
+        | {"score": round(score(assignment, one), 4), "flags": visible(flags(one))}
         | {function: int(function not in one.failures) for function in assignment.functions}
-        for one in submissions
+        for student, one in marked
     ]
     write_csv(pd.DataFrame(rows), out / "marks.csv")
 
 
-def write_feedback(assignment: Assignment, submission: Submission, seed: int, out: Path) -> None:
+def write_answers(answers: dict[str, bytes], folder: Path) -> None:
+    taken: set[str] = set()
+    for path, content in answers.items():
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / free_name(path.rpartition("/")[2], taken)).write_bytes(content)
+
+
+def write_feedback(texts: list[tuple[Student, str, str]], out: Path) -> None:
+    """Each student's text, under the file name given, and zipped if it is for a platform."""
+    (out / "feedback").mkdir(exist_ok=True)
+    for _, name, text in texts:
+        (out / "feedback" / f"{name}.txt").write_text(text, encoding="utf-8")
+    if texts[0][0].feedback:
+        with replacing(out / "feedback.zip") as draft, zipfile.ZipFile(draft, "w") as archive:
+            for student, _, text in texts:
+                name = student.feedback.encode(errors="replace").decode()
+                archive.writestr(name, text, zipfile.ZIP_DEFLATED)
+
+
+def feedback(assignment: Assignment, student: Student, submission: Submission, seed: int) -> str:
     n_functions = len(assignment.functions)
     paragraphs = [
-        f"Feedback for {visible(submission.student)} on assignment {assignment.name}\n"
+        f"Feedback for {visible(student.name)} on assignment {assignment.name}\n"
         f"{n_functions - len(submission.failures)} of {n_functions} functions pass.",
         remarks(submission, seed),
     ]
@@ -43,9 +71,7 @@ def write_feedback(assignment: Assignment, submission: Submission, seed: int, ou
         failure = submission.failures.get(function)
         verdict = f"failed\n{textwrap.indent(told([failure]), '    ')}" if failure else "passed"
         paragraphs.append(f"{function}: {verdict}")
-    path = out / "feedback" / f"{submission.student}.txt"
-    path.parent.mkdir(exist_ok=True)
-    path.write_text("\n\n".join(paragraphs) + "\n", encoding="utf-8")
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def write_gradescope(assignment: Assignment, submission: Submission, seed: int, out: Path) -> None:
@@ -77,7 +103,7 @@ def remarks(submission: Submission, seed: int) -> str:
 
 def told(problems: list[Problem]) -> str:
     """The messages, cut to a length that somebody would read."""
-    text = "\n".join(problem.message for problem in problems)
+    text = "\n".join(problem.message for problem in problems if problem.message)
     if len(text) > MAX_CHARACTERS:
         text = f"{text[: MAX_CHARACTERS // 2]}\n[...]\n{text[-MAX_CHARACTERS // 2 :]}"
     return "\n".join(map(visible, text.split("\n")))

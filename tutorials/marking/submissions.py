@@ -1,100 +1,178 @@
-"""Find each student's file, whatever it is called and however it was saved."""
+"""Sort one student's files into the code to mark and the answers to read."""
 
-import codecs
 import re
-from collections import defaultdict
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass
+from html.parser import HTMLParser
+from itertools import accumulate
 
 from marking.assignment import Assignment
+from marking.downloads import TYPED
+from marking.files import File, decode, unpacked
+from marking.notebooks import read_notebook
+from marking.problems import Problem, Refusal, Submission
 
-CLUTTER = re.compile(r"\..*|__MACOSX|__pycache__|site-packages|Thumbs\.db|desktop\.ini")
+MAY_BE_CODE = (".py", ".ipynb", ".txt", "")  # Notepad likes to add .txt to a name
+OTHER_ARCHIVES = (".7z", ".rar", ".tar", ".gz", ".tgz")
+VERSION = re.compile(
+    r"(?i)(?:(?:[ _-]|\b)v(?:ersion)?[ _]?(\d{1,3})|-(\d{1,3})| ?\((\d{1,3})\))(?=[./]|$)"
+)
+SAME_TIME = 60  # seconds: files that were copied or unpacked together
 
 
 @dataclass(frozen=True)
-class Problem:
-    """What to tell the student, and the few words for the teacher's column of flags, if any."""
+class Version:
+    """A file of code. `cells` is as in a `Submission`."""
 
-    message: str
-    flag: str = ""
-
-
-@dataclass
-class Submission:
-    """A student's code, and what was wrong with it.
-
-    `problems` concern the file as a whole. `failures` has an entry for each function that failed.
-    """
-
-    student: str
-    source: str = ""
-    problems: list[Problem] = field(default_factory=list)
-    failures: dict[str, Problem] = field(default_factory=dict)
+    file: File
+    source: str
+    cells: list[int]
 
 
-def entries_by_student(folder: Path, out: Path) -> dict[str, list[Path]]:
-    """The folders and files of each student: ada/, ada.py and ada.pdf are all those of ada."""
-    entries = defaultdict(list)
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name.casefold()):
-        is_for_marks = out.is_relative_to(entry) and not any(entry.rglob("*.py"))
-        if not CLUTTER.fullmatch(entry.name) and not is_for_marks:
-            entries[entry.name if entry.is_dir() else entry.stem.removesuffix(".py")].append(entry)
-    return entries
+def read_work(assignment: Assignment, files: list[File]) -> tuple[Submission, dict[str, bytes]]:
+    """The code to mark, and by path whatever else the student wrote."""
+    contents, problems = unpacked(files)
+    handed_out = {path.name: path for path in assignment.stubs.parent.iterdir() if path.is_file()}
+    versions = []
+    answers: dict[str, bytes] = {}
 
+    def keep(name: str, content: bytes) -> None:
+        while answers.setdefault(name, content) != content:
+            name = f"another {name}"
 
-def find_submission(assignment: Assignment, student: str, entries: list[Path]) -> Submission:
-    """Choose the file to mark among those that define a function of the assignment.
+    for file, content in sorted(contents, key=lambda pair: (-pair[0].upload, pair[0].parts)):
+        text, cells = decode(content) if file.suffix in MAY_BE_CODE else "", []
+        if file.suffix == ".ipynb":
+            try:
+                code, prose = read_notebook(text)
+            except Refusal as error:
+                problems.append(Problem(f"{file.path} was not read: {error}.", "unreadable file"))
+                code, prose = [], text
+            text = "\n".join(code)
+            cells = list(accumulate((cell.count("\n") + 1 for cell in code[:-1]), initial=1))
+            if prose.strip():
+                keep(f"{file.path}.md", prose.encode(errors="replace"))
+        elif file.suffix in OTHER_ARCHIVES:
+            message = f"{file.path} was not read: the only archives that are read are zip files."
+            problems.append(Problem(message, "bad archive"))
 
-    An edited file comes before the untouched stubs, and then the right name before any other.
-    """
-    submission, expected = Submission(student), assignment.stubs.name
-    definition = re.compile(rf"\bdef +({'|'.join(assignment.functions)})\b")
-    sources = {}
-    for path in (path for entry in entries for path in code_files(entry)):
-        try:
-            source = decode(path.read_bytes())
-        except OSError as error:
-            message = f"{path.name} could not be read: {error.strerror}."
-            submission.problems.append(Problem(message, "unreadable file"))
+        is_given = file.name in handed_out and file.name != assignment.stubs.name
+        is_script = len(file.parts) == 1 or has_right_name(assignment, file)
+        is_defining = n_defined(assignment, text) > 0
+        if is_defining or (file.suffix == ".py" and is_script and not is_given):
+            versions.append(Version(file, text, cells))
+        if file.name == TYPED:
+            keep("typed answer.txt", TextOfHtml(decode(content)).text.encode())
+        elif is_given and decode(content) == decode(handed_out[file.name].read_bytes()):
             continue
-        is_own_file = path in entries and path.suffix == ".py"
-        if is_own_file or path.name == expected or definition.search(source):
-            sources[path] = source
-    if not sources:
-        message = f"No file defines a function of this assignment. Hand in {expected}, unzipped."
-        submission.problems.append(Problem(message, "no file"))
-        return submission
+        elif file.suffix != ".ipynb" and not (is_code(file) and is_defining):
+            keep(file.path, content)
 
-    stubs = decode(assignment.stubs.read_bytes())
-    edited = [path for path in sources if sources[path] != stubs] or list(sources)
-    chosen = min(edited, key=lambda path: (path.name != expected, len(path.parts), path.name))
-    submission.source = sources[chosen]
-    if chosen.name != expected and chosen not in entries:
-        message = f"{chosen.name} was marked, but the file should be called {expected}."
-        submission.problems.append(Problem(message, "wrong file name"))
-    if len({sources[path] for path in edited}) > 1:
-        shown = chosen.relative_to(entries[0].parent).as_posix()
-        message = f"{len(edited)} files define the functions. Only {shown} was marked."
-        submission.problems.append(Problem(message, "several files"))
-    return submission
+    if not versions:
+        message = f"No file defines a function of this assignment. Hand in {assignment.stubs.name}."
+        return Submission(problems=[*problems, Problem(message, "no file")]), answers
+    chosen = choose(assignment, versions, problems)
+    keep("marked code.py", chosen.source.encode(errors="replace"))
+    return Submission(chosen.source, chosen.cells, problems), answers
 
 
-def code_files(entry: Path) -> list[Path]:
-    """The files at or below `entry` that may hold code. Notepad likes to add .txt to a name."""
-    return [
-        path
-        for path in (entry, *sorted(entry.rglob("*")))
-        if path.suffix.lower() in (".py", ".txt", "")
-        and not any(CLUTTER.fullmatch(part) for part in path.relative_to(entry).parts)
-        and path.is_file()
-    ]
+def n_defined(assignment: Assignment, source: str) -> int:
+    return len(set(re.findall(rf"\bdef +({'|'.join(assignment.functions)})\b", source)))
 
 
-def decode(content: bytes) -> str:
-    """The text of a file in UTF-8, or as Windows may save it: in UTF-16 or a code page."""
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
+def is_code(file: File) -> bool:
+    return file.name.lower().endswith((".py", ".py.txt", ".ipynb"))
+
+
+def has_right_name(assignment: Assignment, file: File) -> bool:
+    """Canvas adds -1, -2 and so on to a name that a student has used before."""
+    return (re.sub(r"-\d+(?=\.py$)", "", file.name) if file.upload else file.name) == (
+        assignment.stubs.name
+    )
+
+
+def choose(assignment: Assignment, versions: list[Version], problems: list[Problem]) -> Version:
+    """The latest version, or else the one with the right name. Adds to the problems.
+
+    Only a last resort are the untouched stubs, a text that quotes code, and a scrap with under half
+    the functions of another file.
+    """
+
+    def is_edited(one: Version) -> bool:
+        n_stubs = len(re.findall(r'"""\s+raise NotImplementedError', one.source))
+        return n_stubs < max(n_defined(assignment, one.source), 1)
+
+    versions = [one for one in versions if n_defined(assignment, one.source)] or versions
+    edited = list(filter(is_edited, versions)) or versions
+    edited = [one for one in edited if is_code(one.file)] or edited
+    most = max(n_defined(assignment, one.source) for one in edited)
+    whole = [one for one in edited if 2 * n_defined(assignment, one.source) >= most]
+    newest = latest(whole)
+    chosen = min(
+        newest,
+        key=lambda one: (
+            not has_right_name(assignment, one.file),
+            len(one.file.parts),
+            one.file.suffix != ".py",
+            one.file.name,
+        ),
+    )
+    file, expected = chosen.file, assignment.stubs.name
+    if not (has_right_name(assignment, file) or chosen.cells or file.is_named_for_student):
+        message = f"{file.name} was marked, but the file should be called {expected}."
+        problems.append(Problem(message, "wrong file name"))
+    if len({one.source for one in edited}) > 1:
+        is_told = len(newest) < len(whole) and len({one.source for one in newest}) == 1
+        why = "which is the latest" if is_told else "though it may not be the latest"
+        message = f"{len(edited)} files define the functions. Only {file.path} was marked, {why}."
+        problems.append(Problem(message, "several files"))
+    return chosen
+
+
+def latest(versions: list[Version]) -> list[Version]:
+    """Those that may be the latest: by upload, then by time, then by a number in the name."""
+
+    def highest(key: Callable[[File], float], margin: float = 0) -> list[Version]:
+        top = max(key(one.file) for one in versions)
+        return [one for one in versions if key(one.file) >= top - margin]
+
+    versions = highest(lambda file: file.upload)
+    for depth in range(min(len(one.file.times) for one in versions)):
+        versions = highest(lambda file: file.times[depth], SAME_TIME)  # noqa: B023
+    plain_names = {re.sub(r"\.[^/]*", "", VERSION.sub("", one.file.path)) for one in versions}
+    return highest(version_in_name) if len(plain_names) == 1 else versions
+
+
+def version_in_name(file: File) -> int:
+    """tree.py and tree_v1.py are version 1. tree_v2.py, tree-1.py and tree (1).py are version 2."""
+    found = VERSION.findall(file.path)
+    return max([1, *(int(v) if v else int(dash or copy) + 1 for v, dash, copy in found)])
+
+
+class TextOfHtml(HTMLParser):
+    """What a student typed into the platform's editor, as plain text that can run no script.
+
+    >>> TextOfHtml("<p>a &lt; b</p><script>x()</script><p><img alt='x^2'></p>").text
+    'a < b\\n\\n[x^2]\\n'
+    """
+
+    def __init__(self, html: str) -> None:
+        super().__init__()
+        self.pieces: list[str] = []
+        self.is_hidden = False
+        self.feed(html.replace("<![", "&lt;!["))  # on which the parser may give up
+        self.close()
+        self.text = re.sub(r"\n\s*\n", "\n\n", "".join(self.pieces)).strip() + "\n"
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.is_hidden = tag in ("script", "style")
+        if tag in ("p", "div", "br", "li", "tr", "pre", "h1", "h2", "h3", "h4"):
+            self.pieces.append("\n" if tag in ("br", "li", "tr") else "\n\n")
+        self.pieces += {"td": [" "], "sup": ["^"], "sub": ["_"]}.get(tag, [])
+        self.pieces += [f"[{value}]" for name, value in attrs if name in ("alt", "href") and value]
+
+    def handle_endtag(self, tag: str) -> None:
+        self.is_hidden = False
+
+    def handle_data(self, data: str) -> None:
+        self.pieces += [] if self.is_hidden else [data]

@@ -9,7 +9,7 @@ from multiprocessing.connection import Connection
 import psutil
 
 from marking.assignment import Assignment
-from marking.submissions import Problem, Submission
+from marking.problems import Problem, Submission
 from marking.worker import Step, Worker
 
 MAX_BYTES = 2**30

@@ -14,20 +14,30 @@ import re
 import sys
 import threading
 import traceback
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import Connection
+from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 import pytest
 
-from marking.assignment import Assignment, checks_of, load, run_in
-from marking.fresh import check_on_fresh_inputs
-from marking.submissions import Problem, Submission
+from marking.assignment import TUTORIALS, Assignment, checks_of, load
+from marking.fresh import N_FRESH, TOO_MANY, fresh_failures
+from marking.notebooks import definitions
+from marking.problems import Problem, Submission
 
 YOUR_FILE = "<your file>"
 BLOCK_START = re.compile(r"\s*def |[^\s#)\]}]")
-IMPORTS_LIBRARY = re.compile(r"(import (.*, )?|from )reference_ocf\b")
+LAZY_ANNOTATIONS = __future__.annotations.compiler_flag
+FORBIDDEN = {  # the flag's last word, and what the name of such a module or file looks like
+    "reference_ocf": re.compile(r"reference_ocf\b"),
+    "solutions": re.compile(r"((.*[./\\])?solutions|marking)($|[./\\])"),
+}
+LOADERS = {"import_module", "__import__", "run_path", "run_module", "spec_from_file_location"}
 
 
 @dataclass(frozen=True)
@@ -56,26 +66,31 @@ class Worker:
         for stream in 1, 2:
             os.dup2(sys.stdout.fileno(), stream)
 
+        sys.dont_write_bytecode = True
+
         self.solution = load(self.assignment.solution)
-        self.module = load(self.assignment.stubs)
-        stubs = dict(vars(self.module))
+        self.module = sys.modules[self.solution.__name__] = ModuleType(self.solution.__name__)
         self.statements: list[ast.stmt] = []
+        self.imported: set[str] = set()
+        self.flags = 0
         self.note(self.step(Step("Reading the file"), self.read))
+        sys.addaudithook(self.notice_solutions)
         for statement in self.statements:
             is_import = any(isinstance(n, ast.Import | ast.ImportFrom) for n in ast.walk(statement))
-            step = Step(f"Line {statement.lineno}", is_import)
+            step = Step(self.place(statement.lineno), is_import)
             self.note(self.step(step, partial(self.execute, statement)))
 
         self.as_handed_in = dict(vars(self.module))
         for function in self.assignment.functions:
-            if self.as_handed_in.get(function, stubs[function]) is stubs[function]:
+            if function not in self.as_handed_in:
                 message = f"{function} is missing. It has another name, or an error listed above."
                 self.submission.failures[function] = Problem(message, "missing function")
             elif failure := self.mark(function):
                 self.submission.failures[function] = failure
-        if self.imports_library():
-            message = "The file imports reference_ocf, which the hand-out forbids."
-            self.note(Problem(message, "imports reference_ocf"))
+        self.imported |= {"reference_ocf"} & set(sys.modules)
+        for name in sorted(self.imported):
+            message = f"The file imports {name}, which the hand-out forbids."
+            self.note(Problem(message, f"imports {name}"))
         self.announce(self.submission)
 
     def announce(self, message: Step | Submission) -> None:
@@ -91,23 +106,41 @@ class Worker:
         try:
             return action()
         except BaseException as error:  # sys.exit() too
-            return explain(error)
+            return self.explain(error)
 
     def note(self, problem: Problem | None) -> None:
-        if problem:
+        if problem and problem not in self.submission.problems:
             self.submission.problems.append(problem)
 
     def read(self) -> None:
         for piece in parse_around_errors(self.submission.source):
             if isinstance(piece, SyntaxError):
-                self.note(explain(piece))
+                self.note(self.explain(piece))
             else:
                 self.statements.append(piece)
+        if self.submission.cells:
+            names = {*self.assignment.functions, *classes_of(self.solution)}
+            self.statements = definitions(self.statements, names)
+        modules = [name for statement in self.statements for name in modules_named(statement)]
+        self.imported |= {what for what, name in FORBIDDEN.items() if any(map(name.match, modules))}
+
+    def notice_solutions(self, event: str, arguments: tuple[Any, ...]) -> None:
+        """Python calls this whenever a file is opened, by an import or in any other way."""
+        is_path = event == "open" and isinstance(arguments[0], str | Path)
+        if is_path and Path(os.path.abspath(arguments[0])).is_relative_to(TUTORIALS / "solutions"):
+            self.imported.add("solutions")
 
     def execute(self, statement: ast.stmt) -> None:
-        lazy_annotations = __future__.annotations.compiler_flag
-        code = compile(ast.Module([statement], []), YOUR_FILE, "exec", lazy_annotations)
-        exec(code, vars(self.module))
+        """Run a statement. An error in an annotation is noted, but loses no function."""
+        file = ast.Module([statement], [])
+        try:
+            exec(code := compile(file, YOUR_FILE, "exec", self.flags), vars(self.module))
+            self.flags = code.co_flags & LAZY_ANNOTATIONS  # set by `from __future__ import`
+        except (NameError, AttributeError, TypeError) as error:
+            if not isinstance(statement, ast.FunctionDef | ast.ClassDef | ast.AnnAssign):
+                raise
+            self.note(self.explain(error))
+            exec(compile(file, YOUR_FILE, "exec", LAZY_ANNOTATIONS), vars(self.module))
 
     def mark(self, function: str) -> Problem | None:
         """Try the function among the solution's others, and if it fails, among the student's.
@@ -122,28 +155,69 @@ class Worker:
         return failure
 
     def attempt(self, function: str, with_solution: bool) -> Problem | None:
-        vars(self.module).update(self.as_handed_in)
-        if with_solution:
-            run_in(self.module, self.assignment.solution)
-            setattr(self.module, function, self.as_handed_in[function])
+        """The student's code keeps its own names, and is lent only the other tasks' functions."""
+        lent, own = load(self.assignment.solution), self.as_handed_in
+        vars(lent).update({name: own[name] for name in classes_of(lent) if name in own})
+        setattr(lent, function, own[function])  # or two could leave the work to each other
+        others = {name: vars(lent)[name] for name in self.assignment.functions if name != function}
+        vars(self.module).update(own | others if with_solution else others | own)
         checks = self.assignment.load_checks()
+        for name in self.assignment.functions:
+            setattr(checks, name, vars(self.module)[name])
+        sys.modules[self.module.__name__] = self.module
+
         for check in checks_of(function, checks):
             check()
-        try:
-            check_on_fresh_inputs(function, checks, self.solution, self.seed)
-        except (Exception, pytest.fail.Exception) as error:
-            message = "It passes the hand-out's checks, but fails on a fresh input.\n"
-            return Problem(message + explain(error).message, "fails only on fresh inputs")
+        if errors := fresh_failures(function, checks, self.solution, self.seed):
+            message = (
+                f"{function} passes the hand-out's checks, but fails on {len(errors)} of {N_FRESH} "
+                f"fresh inputs.{' That costs no marks.' * (len(errors) < TOO_MANY)}\n"
+                f"{self.explain(errors[0]).message}"
+            )
+            if len(errors) >= TOO_MANY:
+                return Problem(message, "fails only on fresh inputs")
+            self.note(Problem(message, "rare slip"))
         return None
 
-    def imports_library(self) -> bool:
-        """Whether the library was imported in any way, or would be by a line that never ran."""
-        return "reference_ocf" in sys.modules or any(
-            IMPORTS_LIBRARY.match(ast.unparse(node))
-            for statement in self.statements
-            for node in ast.walk(statement)
-            if isinstance(node, ast.Import | ast.ImportFrom)
-        )
+    def place(self, line: int) -> str:
+        if cell := bisect(self.submission.cells, line):
+            return f"Line {line - self.submission.cells[cell - 1] + 1} of code cell {cell}"
+        return f"Line {line}"
+
+    def explain(self, error: BaseException) -> Problem:
+        """A check's hint, or an error with its line in the student's file, but no solution."""
+        if isinstance(error, pytest.fail.Exception):
+            return Problem(str(error))
+        if isinstance(error, SyntaxError):
+            place = self.place(error.lineno) if error.lineno else "The file"
+            return Problem(f"{place} has a syntax error: {error.msg}", "syntax error")
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == YOUR_FILE]
+        place = self.place(lines[-1] or 1) if lines else "A check could not use the result, and"
+        calls = [note for note in getattr(error, "__notes__", []) if note.startswith("The check")]
+        summary = traceback.format_exception_only(error)[0].strip()
+        return Problem("\n".join([f"{place} raised {summary}", *calls]), "crash")
+
+
+def classes_of(solution: ModuleType) -> list[str]:
+    """The given classes. The checks and the lent functions must use the student's copies."""
+    return [
+        name
+        for name, value in vars(solution).items()
+        if isinstance(value, type) and value.__module__ == solution.__name__
+    ]
+
+
+def modules_named(statement: ast.stmt) -> Iterator[str]:
+    """What a statement would import, even on a line that never runs, or fails on this computer."""
+    for node in ast.walk(statement):
+        match node:
+            case ast.Import(names):
+                yield from (alias.name for alias in names)
+            case ast.ImportFrom(module, names):
+                yield from (f"{module}.{alias.name}" for alias in names)
+            case ast.Call(ast.Name(loader) | ast.Attribute(_, loader), given) if loader in LOADERS:
+                yield from (str(one.value) for one in given if isinstance(one, ast.Constant))
 
 
 def end_with_supervisor() -> None:
@@ -173,18 +247,3 @@ def parse_around_errors(source: str) -> Iterator[ast.stmt | SyntaxError]:
                 continue
             yield error if isinstance(error, SyntaxError) else SyntaxError(str(error))
         start, end = end, len(lines)
-
-
-def explain(error: BaseException) -> Problem:
-    """A check's hint, or an error with its line in the student's file. It quotes no solution."""
-    if isinstance(error, pytest.fail.Exception):
-        return Problem(str(error))
-    if isinstance(error, SyntaxError):
-        place = f"Line {error.lineno}" if error.lineno else "The file"
-        return Problem(f"{place} has a syntax error: {error.msg}", "syntax error")
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == YOUR_FILE]
-    place = f"Line {lines[-1]}" if lines else "A check could not use the result, and"
-    calls = [note for note in getattr(error, "__notes__", []) if note.startswith("The check")]
-    summary = traceback.format_exception_only(error)[0].strip()
-    return Problem("\n".join([f"{place} raised {summary}", *calls]), "crash")

@@ -1,15 +1,15 @@
 """Checks for assignment 1. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
+from checking import Call, on_random_inputs
 from criterion import error_correlation, node_mean, node_mse, split_score
-from hypothesis import given
-from hypothesis import strategies as st
 
 NODE = np.array([3, 1, 2, 3, 2])
 OTHER = np.array([1, 3, 1, 2])
-nodes = st.lists(st.integers(1, 4), min_size=1, max_size=12).map(np.array)
-classes = st.integers(1, 4)
+
+
+def a_node(draw):
+    return draw.labels(draw.whole(1, 2 * draw.n))
 
 
 def test_node_mean_is_cumulative():
@@ -18,10 +18,14 @@ def test_node_mean_is_cumulative():
     Call(node_mean, OTHER, 1).gives(2 / 4, hint)
 
 
-@given(nodes)
-def test_node_mean_runs_from_zero_to_one(y):
-    Call(node_mean, y, 0).gives(0, "No row lies at or below class 0.")
-    Call(node_mean, y, 4).gives(1, "Every row lies at or below the highest class.")
+def test_node_mean_runs_from_zero_to_one():
+    Call(node_mean, NODE, 0).gives(0, "No row lies at or below class 0.")
+    Call(node_mean, NODE, 3).gives(1, "Every row lies at or below the highest class.")
+
+
+@on_random_inputs
+def test_node_mean_on_random_inputs(draw):
+    draw.compare(node_mean, a_node(draw), draw.whole(0, 4))
 
 
 def test_node_mse_measures_the_indicator():
@@ -36,6 +40,11 @@ def test_node_mse_by_pencil():
     Call(node_mse, OTHER, 1).gives(1 / 4, hint)
 
 
+@on_random_inputs
+def test_node_mse_on_random_inputs(draw):
+    draw.compare(node_mse, a_node(draw), draw.whole(0, 3))
+
+
 def test_error_correlation_by_pencil():
     hint = (
         "Despite its name, (3.5) is a covariance, of the indicators for m and m - 1. "
@@ -45,11 +54,16 @@ def test_error_correlation_by_pencil():
     Call(error_correlation, OTHER, 2).gives(1 / 8, hint)
 
 
-@given(nodes)
-def test_error_correlation_vanishes_for_the_outer_classes(y):
+def test_error_correlation_vanishes_for_the_outer_classes():
     hint = "One of the two indicators is the same in every row here, so it varies with nothing."
-    Call(error_correlation, y, 1).gives(0, hint)
-    Call(error_correlation, y, 4).gives(0, hint)
+    Call(error_correlation, NODE, 1).gives(0, hint)
+    Call(error_correlation, NODE, 3).gives(0, hint)
+
+
+@on_random_inputs
+def test_error_correlation_on_random_inputs(draw):
+    y = draw.wholes(1, 6, draw.whole(1, 3 * draw.n))
+    draw.compare(error_correlation, y, draw.whole(1, 5))
 
 
 def test_split_score_adds_the_children():
@@ -67,8 +81,10 @@ def test_split_score_can_weigh_the_children():
     Call(split_score, NODE, OTHER, 2, True).gives(6 / 5 + 3 / 4, hint)
 
 
-@given(nodes, nodes, classes)
-def test_split_score_counts_pairs_that_disagree(left, right, m):
+@on_random_inputs
+def test_split_score_counts_pairs_that_disagree(draw):
+    left, right, m = a_node(draw), a_node(draw), draw.whole(1, 4)
+
     def disagreement(y):
         return sum(a == m and b != m for a in y for b in y) / len(y) ** 2
 
@@ -77,3 +93,8 @@ def test_split_score_counts_pairs_that_disagree(left, right, m):
         "in class m and the second is not. Work out the three parts by pencil for this input."
     )
     Call(split_score, left, right, m).gives(disagreement(left) + disagreement(right), hint)
+
+
+@on_random_inputs
+def test_split_score_on_random_inputs(draw):
+    draw.compare(split_score, a_node(draw), a_node(draw), draw.whole(1, 5), draw.whole(0, 1) == 1)

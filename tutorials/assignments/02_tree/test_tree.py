@@ -1,13 +1,10 @@
 """Checks for assignment 2. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
-from hypothesis import given
-from hypothesis import strategies as st
-from tree import Branch, Leaf, best_split, grow, predict, thresholds
+from checking import BY_PENCIL, Call, is_close, on_random_inputs
+from tree import Branch, Leaf, best_split, grow, predict, split_score, thresholds
 
 TREE = Branch(1, 5.0, Leaf(0.25), Branch(0, 2.0, Leaf(0.5), Leaf(1.0)))
-rows = st.tuples(st.integers(0, 6), st.integers(0, 6), st.booleans())
 
 
 def in_a_row(*in_class):
@@ -15,8 +12,24 @@ def in_a_row(*in_class):
     return np.arange(1.0, len(in_class) + 1)[:, None], np.array(in_class, bool)
 
 
-def as_sample(table):
-    return np.array(table, float)[:, :2], np.array(table, bool)[:, 2]
+def a_search(draw):
+    """X, in_class, and an alpha that is no exact share of the rows, so rounding decides nothing."""
+    return draw.numbers(draw.n, draw.k), draw.in_class(), draw.whole(0, 45) / 100 + 0.0001
+
+
+def is_as_good(split, best, X, in_class, alpha):
+    """Is `split` allowed, halfway between two values, and of the same score as `best`?"""
+    if split is None or best is None:
+        return split is best
+    if np.shape(split) != (2,) or split[0] not in range(X.shape[1]):
+        return False
+    x = X[:, split[0]]
+    left, best_left = x <= split[1], X[:, best[0]] <= best[1]
+    return (
+        alpha <= left.mean() <= 1 - alpha
+        and is_close(split[1], (x[left].max() + x[~left].min()) / 2)
+        and is_close(*(split_score(in_class[rows], in_class[~rows]) for rows in (left, best_left)))
+    )
 
 
 def test_thresholds_lie_halfway():
@@ -29,6 +42,11 @@ def test_thresholds_ignore_repeated_values():
     hint = "No threshold can separate two equal values. Keep each value once."
     Call(thresholds, np.array([3.0, 1.0, 7.0, 3.0])).gives([2, 5], hint)
     Call(thresholds, np.array([4.0, 4.0])).gives([], hint)
+
+
+@on_random_inputs
+def test_thresholds_on_random_inputs(draw):
+    draw.compare(thresholds, draw.numbers(draw.n))
 
 
 def test_best_split_has_the_lowest_score():
@@ -71,15 +89,19 @@ def test_best_split_may_find_none():
     Call(best_split, np.ones((2, 1)), np.array([True, False]), 0).gives(None, hint)
 
 
-@given(st.lists(rows, min_size=2, max_size=10))
-def test_best_split_finds_a_perfect_split(table):
-    X = np.array([(0, 0), (6, 6), *(row[:2] for row in table)], float)
-    in_class = X[:, 1] > 3
-    call = Call(best_split, X, in_class, 0)
-    hint = "Some split puts all of class m on one side and all other rows on the other. Find it."
-    call.require(np.shape(call.result) == (2,), hint)
-    feature, threshold = call.result
-    call.require(np.array_equal(X[:, feature] > threshold, in_class), hint)
+def test_best_split_need_not_gain_anything():
+    hint = "Return the best allowed split even if it gains nothing. When to stop is up to `grow`."
+    for in_class in (1, 1), (0, 0):
+        Call(best_split, *in_a_row(*in_class), 0).gives((0, 1.5), hint)
+    Call(best_split, *in_a_row(1, 0, 1, 0), 0.5).gives((0, 2.5), hint)
+
+
+@on_random_inputs
+def test_best_split_on_random_inputs(draw):
+    search = a_search(draw)
+    call, best = Call(best_split, *search), draw.answer(*search)
+    if not is_as_good(call.result, best, *search):
+        call.fail(BY_PENCIL, f"Expected  {best and tuple(best)}, or a split with the same score")
 
 
 def test_grow_stops_at_a_pure_node():
@@ -116,6 +138,26 @@ def test_grow_hands_its_settings_down():
     Call(grow, *sample, 0.4, 2).gives(expected, hint)
 
 
+@on_random_inputs
+def test_grow_on_random_inputs(draw):
+    (X, in_class, alpha), min_split = a_search(draw), draw.whole(2, 6)
+    call = Call(grow, X, in_class, alpha, min_split)
+    waiting = [(call.result, np.arange(len(X)))]
+    for node, rows in waiting:
+        here, place = (X[rows], in_class[rows], alpha), f"The node of rows {rows.tolist()}"
+        is_open = len(rows) >= min_split and len(set(in_class[rows])) == 2
+        best = best_split(*here) if is_open else None
+        if best is None:
+            leaf = Leaf(float(in_class[rows].mean()))
+            call.require(is_close(node, leaf), f"{place} should be {leaf}.")
+        else:
+            hint = f"{place} should be a Branch at {best}, even if that gains nothing."
+            call.require(isinstance(node, Branch), hint)
+            call.require(is_as_good((node.feature, node.threshold), best, *here), hint)
+            left = X[rows, node.feature] <= node.threshold
+            waiting += [(node.left, rows[left]), (node.right, rows[~left])]
+
+
 def test_predict_walks_down_to_a_leaf():
     hint = "At each Branch, look at the covariate that it names. Go on until you reach a Leaf."
     for point, share in ([9.0, 1.0], 0.25), ([1.0, 9.0], 0.5), ([3.0, 6.0], 1):
@@ -128,11 +170,21 @@ def test_predict_sends_a_tie_left():
     Call(predict, TREE, np.array([9.0, 5.0])).gives(0.25, hint)
 
 
-@given(st.lists(rows, min_size=1, max_size=10, unique_by=lambda row: row[:2]).map(as_sample))
-def test_predict_recalls_the_rows_of_a_full_tree(sample):
+def test_predict_recalls_the_rows_of_a_full_tree():
+    sample = np.array([[0.0, 0], [0, 1], [1, 0], [1, 1]]), np.array([True, False, False, True])
     tree = Call(grow, *sample, 0, 2).result
     hint = (
         "With no limits, a tree splits until every leaf is pure, even where a split gains nothing."
     )
     for point, in_class in zip(*sample, strict=True):
         Call(predict, tree, point).gives(float(in_class), hint)
+
+
+@on_random_inputs
+def test_predict_on_random_inputs(draw):
+    point, share = draw.numbers(draw.k), draw.number(0, 1)
+    tree = Leaf(share)
+    for _ in range(draw.n // 2):  # from the point's leaf up to the root
+        j, gap, other = draw.column(), draw.whole(-3, 3) / 4, Leaf(draw.number(0, 1))
+        tree = Branch(j, float(point[j] + gap), *((tree, other) if gap >= 0 else (other, tree)))
+    Call(predict, tree, point).gives(share, BY_PENCIL)

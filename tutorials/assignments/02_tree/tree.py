@@ -44,7 +44,8 @@ def best_split(X: Floats, in_class: Bools, alpha: float) -> tuple[int, float] | 
     """The (feature, threshold) with the lowest `split_score`, or None if no split is allowed.
 
     A split is allowed if each child gets at least the share `alpha` of the rows (Definition 3).
-    Among splits with equal scores, any will do.
+    It need not gain anything, and the rows may all agree in `in_class`. Among splits with equal
+    scores, any will do.
     """
     raise NotImplementedError
 

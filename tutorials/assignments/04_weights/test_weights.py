@@ -1,15 +1,10 @@
 """Checks for assignment 4. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
-from hypothesis import given
-from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
+from checking import Call, on_random_inputs
 from weights import effective_rows, forest_weights, tree_weights, weighted_prediction
 
 ROW_LEAVES = np.array([[1, 1, 2, 2, 2], [2, 1, 1, 1, 1], [4, 3, 3, 4, 5]])
-forests = arrays(int, (3, 5), elements=st.integers(0, 2), fill=st.nothing())
-points = arrays(int, 3, elements=st.integers(0, 2), fill=st.nothing())
 
 
 def test_tree_weights_share_out_the_leaf():
@@ -22,6 +17,11 @@ def test_tree_weights_share_out_the_leaf():
 def test_tree_weights_are_zero_in_an_empty_leaf():
     hint = "No row is in this leaf. Return zeros, and do not divide by its size."
     Call(tree_weights, ROW_LEAVES[0], 7).gives([0, 0, 0, 0, 0], hint)
+
+
+@on_random_inputs
+def test_tree_weights_on_random_inputs(draw):
+    draw.compare(tree_weights, draw.labels(draw.n) - 1, draw.whole(0, 3))
 
 
 def test_forest_weights_average_the_trees():
@@ -51,8 +51,10 @@ def test_forest_weights_are_equal_with_no_tree_left():
     Call(forest_weights, ROW_LEAVES, np.array([7, 7, 7])).gives([1 / 5] * 5, hint)
 
 
-@given(forests, points, arrays(bool, 5, fill=st.nothing()))
-def test_forest_weights_reproduce_the_mean_of_the_trees(row_leaves, point_leaves, in_class):
+@on_random_inputs
+def test_forest_weights_reproduce_the_mean_of_the_trees(draw):
+    row_leaves, point_leaves = draw.wholes(0, 2, 3, 5), draw.wholes(0, 2, 3)
+    in_class = draw.in_class(5)
     row_leaves[0, 0] = point_leaves[0]  # so that a tree is left
     shares = []
     for leaves, leaf in zip(row_leaves, point_leaves, strict=True):
@@ -69,6 +71,11 @@ def test_forest_weights_reproduce_the_mean_of_the_trees(row_leaves, point_leaves
     call.require(np.isclose(np.dot(call.result, in_class), mean), hint)
 
 
+@on_random_inputs
+def test_forest_weights_on_random_inputs(draw):
+    draw.compare(forest_weights, draw.labels(draw.k, draw.n) - 1, draw.labels(draw.k) - 1)
+
+
 def test_weighted_prediction_adds_the_weights_of_the_class():
     weights, y = np.array([0.1, 0.2, 0.3, 0.4]), np.array([1, 2, 3, 2])
     hint = "Take a sum, not a mean. Only the rows in class m itself count, not those below it."
@@ -77,8 +84,14 @@ def test_weighted_prediction_adds_the_weights_of_the_class():
     Call(weighted_prediction, np.array([0.75, 0.25]), np.array([2, 1]), 1).gives(0.25, hint)
 
 
-@given(st.integers(1, 8), st.integers(0, 3))
-def test_effective_rows_counts_equal_weights(k, n_zeros):
+@on_random_inputs
+def test_weighted_prediction_on_random_inputs(draw):
+    draw.compare(weighted_prediction, draw.weights(), draw.wholes(1, 4, draw.n), draw.whole(1, 4))
+
+
+@on_random_inputs
+def test_effective_rows_counts_equal_weights(draw):
+    k, n_zeros = draw.whole(1, 8), draw.whole(0, 3)
     weights = np.array([1 / k] * k + [0] * n_zeros)
     Call(effective_rows, weights).gives(k, "These weights are a plain mean of k rows. Return k.")
 
@@ -89,3 +102,8 @@ def test_effective_rows_shrinks_with_unequal_weights():
         "Set it equal to v / k, and solve for k."
     )
     Call(effective_rows, np.array([0.5, 0.25, 0.25])).gives(8 / 3, hint)
+
+
+@on_random_inputs
+def test_effective_rows_on_random_inputs(draw):
+    draw.compare(effective_rows, draw.weights())

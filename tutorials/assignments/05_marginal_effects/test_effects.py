@@ -1,18 +1,12 @@
 """Checks for assignment 5. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
+from checking import Call, on_random_inputs, show
 from effects import continuous_effect, discrete_effect, effect_at_mean, mean_effect, moved
-from hypothesis import given
-from hypothesis import strategies as st
 
 X = np.array([[4.0, 0.0], [0.0, 0.0], [2.0, 3.0]])  # covariate 0 has mean 2 and sigma 2
 COUNTS = np.array([[0.0, 3.0], [2.0, 0.0], [4.0, 1.0], [4.0, 1.0]])  # covariate 1 is 0, 1 or 3
 WIDE = np.array([[-6.0, 3.0], [9.0, 7.0], [9.0, 5.0]])  # covariate 1 has mean 5 and sigma 2
-samples = st.lists(st.integers(0, 8), min_size=2, max_size=6, unique=True).map(
-    lambda values: np.array([[1.0, value] for value in values])
-)
-omegas = st.sampled_from([0.1, 0.5, 2.0])
 
 
 def two_classes(p):
@@ -35,11 +29,35 @@ def product(w):
     return two_classes(w[0] * w[1] / 20)
 
 
+def a_model(draw):
+    """`predict`, and a sample in which each covariate has at least two values."""
+    slopes, X = draw.numbers(draw.whole(2, 4), draw.k) / 2, draw.numbers(draw.n, draw.k)
+    X[0] += X[0] == X[1]
+
+    def predict(w):
+        odds = np.exp(slopes @ w)
+        return odds / odds.sum()
+
+    predict.__name__ = f"softmax({show(slopes)} @ w)"
+    return predict, X
+
+
+def a_point(draw, X):
+    """A row, or a point between two rows."""
+    first, second = X[draw.distinct(0, draw.n - 1, 2)]
+    return first + draw.whole(0, 2) / 4 * (second - first)
+
+
 def test_moved_changes_one_covariate():
     hint = "Return the whole point, with only entry j changed."
     Call(moved, np.array([1.0, 2.0, 3.0]), 1, 0.5).gives([1, 0.5, 3], hint)
     Call(moved, np.array([4.0, 5.0]), 0, -2.0).gives([-2, 5], hint)
     Call(moved, np.array([4.0, 5.0]), 1, 7.0).gives([4, 7], hint)
+
+
+@on_random_inputs
+def test_moved_on_random_inputs(draw):
+    draw.compare(moved, draw.numbers(draw.k), draw.column(), draw.number(-3, 3))
 
 
 def test_discrete_effect_compares_the_values_on_either_side():
@@ -71,6 +89,12 @@ def test_discrete_effect_counts_a_repeated_value_once():
     Call(discrete_effect, linear, WIDE, np.array([9.0, 3]), 0).gives([1.5, -1.5], hint)
 
 
+@on_random_inputs
+def test_discrete_effect_on_random_inputs(draw):
+    predict, X = a_model(draw)
+    draw.compare(discrete_effect, predict, X, a_point(draw, X), draw.column())
+
+
 def test_continuous_effect_is_a_slope():
     hint = "Divide the change by the whole distance between the two ends, which lie on both sides."
     Call(continuous_effect, linear, X, np.array([2.0, 1]), 0, 0.25).gives([0.1, -0.1], hint)
@@ -81,11 +105,11 @@ def test_continuous_effect_steps_in_standard_deviations():
     Call(continuous_effect, cubic, X, np.array([2.0, 1]), 0, 0.5).gives([0.13, -0.13], hint)
 
 
-@given(samples, omegas)
-def test_continuous_effect_of_a_line_is_the_same_everywhere(sample, omega):
+def test_continuous_effect_of_a_line_is_the_same_everywhere():
     hint = "A line has one slope. If an end stops at the edge, divide by the width that remains."
-    for point in sample:
-        Call(continuous_effect, linear, sample, point, 1, omega).gives([0.05, -0.05], hint)
+    for omega in 0.1, 0.5, 2.0:
+        for point in COUNTS:
+            Call(continuous_effect, linear, COUNTS, point, 1, omega).gives([0.05, -0.05], hint)
 
 
 def test_continuous_effect_stays_in_the_observed_range():
@@ -101,6 +125,12 @@ def test_continuous_effect_looks_at_column_j_alone():
         call.gives([slope, -slope], hint.format(*ends))
 
 
+@on_random_inputs
+def test_continuous_effect_on_random_inputs(draw):
+    (predict, X), omega = a_model(draw), draw.number(0.05, 2)
+    draw.compare(continuous_effect, predict, X, a_point(draw, X), draw.column(), omega)
+
+
 def test_effect_at_mean_is_taken_at_one_point():
     hint = "First take the mean of each column. Then take one effect, at that point."
     Call(effect_at_mean, cubic, X, 0, 0.5).gives([0.13, -0.13], hint)
@@ -113,6 +143,11 @@ def test_effect_at_mean_hands_on_its_arguments():
     Call(effect_at_mean, cubic, X, 0, 1.0).gives([0.16, -0.16], hint)
 
 
+@on_random_inputs
+def test_effect_at_mean_on_random_inputs(draw):
+    draw.compare(effect_at_mean, *a_model(draw), draw.column(), draw.number(0.05, 2))
+
+
 def test_mean_effect_is_taken_at_every_row():
     hint = "First take the effect at each row. Then average over the rows, class by class."
     Call(mean_effect, cubic, X, 0, 0.5).gives([0.17, -0.17], hint)
@@ -123,3 +158,8 @@ def test_mean_effect_hands_on_its_arguments():
     hint = "Give `continuous_effect` the same X, j and omega."
     Call(mean_effect, product, WIDE, 1, 0.5).gives([0.2, -0.2], hint)
     Call(mean_effect, cubic, X, 0, 1.0).gives([0.16, -0.16], hint)
+
+
+@on_random_inputs
+def test_mean_effect_on_random_inputs(draw):
+    draw.compare(mean_effect, *a_model(draw), draw.column(), draw.number(0.05, 2))

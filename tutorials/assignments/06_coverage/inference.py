@@ -51,5 +51,9 @@ def coverage(estimates: Floats, variances: Floats, truth: float, level: float) -
 def replicate(
     draw: Sampler, estimator: Estimator, n_replications: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The estimates and their variances in a simulation study, each as (n_replications,)."""
+    """The estimates and their variances in a simulation study, each as (n_replications,).
+
+    Each replication has a new sample, which `draw` takes from `rng` itself. It calls `estimator`
+    once, since that may be slow, or random as a forest is.
+    """
     raise NotImplementedError

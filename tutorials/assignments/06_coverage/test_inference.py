@@ -1,9 +1,7 @@
 """Checks for assignment 6. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
-from hypothesis import given
-from hypothesis import strategies as st
+from checking import Call, are_new, on_random_inputs, within_chance
 from inference import coverage, effect_variance, interval, probability_variance, replicate
 from numpy.random import default_rng
 
@@ -12,7 +10,7 @@ IN_CLASS = np.array([True, True, True, False])
 ESTIMATES, VARIANCES = np.array([0.0, 1.0, 2.0, 5.0]), np.array([1.0, 1.0, 4.0, 1.0])
 
 
-def draw(rng):
+def one_row(rng):
     return rng.random((1, 1)), np.array([1])
 
 
@@ -21,8 +19,9 @@ def first_value(X, y):
     return X[0, 0], X[0, 0] + 1
 
 
-@given(st.lists(st.booleans(), min_size=2, max_size=10).map(np.array))
-def test_probability_variance_of_a_plain_mean_is_the_usual_one(in_class):
+@on_random_inputs
+def test_probability_variance_of_a_plain_mean_is_the_usual_one(draw):
+    in_class = draw.in_class()
     n, p = len(in_class), sum(in_class) / len(in_class)
     hint = (
         "Equal weights must give p (1 - p) / (n - 1). Take the variance of the products, "
@@ -35,6 +34,11 @@ def test_probability_variance_counts_every_honest_row():
     hint = "A row with no weight still counts: its product is 0, and it is one of the |S_hon| rows."
     weights, in_class = np.array([0.5, 0.25, 0.25, 0]), np.array([True, False, True, True])
     Call(probability_variance, weights, in_class).gives(11 / 48, hint)
+
+
+@on_random_inputs
+def test_probability_variance_on_random_inputs(draw):
+    draw.compare(probability_variance, draw.weights(), draw.in_class())
 
 
 def test_effect_variance_lets_shared_rows_cancel():
@@ -58,6 +62,12 @@ def test_effect_variance_grows_as_the_width_shrinks():
     Call(effect_variance, UPPER, LOWER, IN_CLASS, 0.5).gives(8 / 3, hint)
 
 
+@on_random_inputs
+def test_effect_variance_on_random_inputs(draw):
+    upper, lower = draw.weights(), draw.weights()
+    draw.compare(effect_variance, upper, lower, draw.in_class(), draw.number(0.1, 3))
+
+
 def test_interval_has_two_tails():
     hint = "Return (low, high). What `level` leaves over is shared between the two tails."
     Call(interval, 0, 1, 0.95).gives((-1.959964, 1.959964), hint)
@@ -67,6 +77,11 @@ def test_interval_has_two_tails():
 def test_interval_counts_in_standard_errors():
     hint = "You are given a variance, but the interval counts in standard errors."
     Call(interval, 1, 4, 0.95).gives((-2.919928, 4.919928), hint)
+
+
+@on_random_inputs
+def test_interval_on_random_inputs(draw):
+    draw.compare(interval, draw.number(-3, 3), draw.number(0, 4), draw.number(0.5, 0.99))
 
 
 def test_coverage_looks_for_the_truth():
@@ -85,29 +100,74 @@ def test_coverage_heeds_the_level_and_the_ends():
     Call(coverage, ESTIMATES, np.zeros(4), 2, 0.95).gives(1 / 4, hint)
 
 
-@given(st.integers(3, 6), st.integers(0, 1000))
-def test_replicate_draws_a_new_sample_each_time(n, seed):
-    call = Call(replicate, draw, first_value, n, default_rng(seed))
+@on_random_inputs
+def test_coverage_on_random_inputs(draw):
+    estimates, variances = draw.numbers(draw.n), 9 * draw.weights()
+    draw.compare(coverage, estimates, variances, draw.number(-2, 2), draw.number(0.5, 0.99))
+
+
+@on_random_inputs
+def test_replicate_draws_a_new_sample_each_time(draw):
+    n, seed = draw.n, draw.seed()
+    call = Call(replicate, one_row, first_value, n, default_rng(seed))
     call.require(
         np.shape(call.result) == (2, n), "Return all the estimates, then all the variances."
     )
     estimates, variances = call.result
-    call.require(np.allclose(variances, np.add(estimates, 1)), "The estimates come first.")
+    hint = "The estimates come first. Each has the variance that came from the same sample."
+    call.require(np.allclose(variances, np.add(estimates, 1)), hint)
     hint = "The estimates repeat. Each replication needs a new sample, from the same `rng`."
-    call.require(len(set(estimates)) == n, hint)
-    again = Call(replicate, draw, first_value, n, default_rng(seed))
+    call.require(len(set(estimates)) >= n - 1, hint)
+    again = Call(replicate, one_row, first_value, n, default_rng(seed))
     again.gives(call.result, "The same seed must give the same study. Draw from `rng` alone.")
 
 
-@given(st.integers(1, 3), st.integers(1, 9))
-def test_replicate_hands_each_sample_to_the_estimator(n, value):
-    def constant(rng):
-        return np.array([[-float(value)]]), np.array([value])
+@on_random_inputs
+def test_replicate_hands_each_sample_to_the_estimator(draw):
+    n, scale = draw.whole(1, 3), draw.whole(1, 9)
 
-    def scaled(X, y):
-        return X[0, 0], float(n * y[0])
+    def sample(rng):
+        y = rng.integers(1, 1000, 2)
+        return -scale * y[:, None] / 2, y
 
-    hint = "Call `draw(rng)`, and give both its X and its y to `estimator`."
-    Call(replicate, constant, scaled, n, default_rng(0)).gives(
-        [[-value] * n, [n * value] * n], hint
-    )
+    def estimator(X, y):
+        return X[0, 0] / y[0], n * (y[1] / X[1, 0]) ** 2
+
+    hint = "Call `draw(rng)` once for a replication, and give both its X and its y to `estimator`."
+    call = Call(replicate, sample, estimator, n, default_rng(draw.seed()))
+    call.gives([[-scale / 2] * n, [4 * n / scale**2] * n], hint)
+
+
+def test_replicate_draws_independent_samples():
+    rng = default_rng(3)
+    call = Call(replicate, one_row, first_value, 3, rng)
+    studies = {
+        "one long study": list(replicate(one_row, first_value, 10_000, rng)[0]),
+        "many short studies": [replicate(one_row, first_value, 1, rng)[0][0] for _ in range(4000)],
+    }
+    for where, estimates in studies.items():
+        hint = f"In {where}, samples came again. Hand `rng` itself to `draw`, and set no new seed."
+        call.require(are_new(estimates), hint)
+        quarter = (4 * np.array(estimates)).astype(int)
+        in_turn = np.bincount(4 * quarter[::2] + quarter[1::2], minlength=16)
+        hint = f"In {where}, a sample depended on the one before. Keep each, in the order drawn."
+        call.require(within_chance(in_turn, len(estimates) // 2, 1 / 16), hint)
+
+
+def test_replicate_draws_and_estimates_once_for_each_replication():
+    calls = []
+
+    def sample(rng):
+        calls.append("draw")
+        return one_row(rng)
+
+    def estimator(X, y):
+        calls.append("estimator")
+        return first_value(X, y)
+
+    call = Call(replicate, sample, estimator, 3, default_rng(0))
+    for name in "draw", "estimator":
+        hint = (
+            f"`{name}` was called {calls.count(name)} times. Call it once, and keep both results."
+        )
+        call.require(calls.count(name) == 3, hint)

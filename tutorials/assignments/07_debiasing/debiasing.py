@@ -1,6 +1,7 @@
 """Assignment 7: debiased mean effects. This goes beyond the paper.
 
-Everything is about one class m and one covariate. `in_class` is (n_rows,) and holds 1(Y_i = m).
+Everything is about one covariate. The first four functions are about one class m, and the last two
+about several classes. `in_class` is (n_rows,) and holds 1(Y_i = m).
 """
 
 from collections.abc import Callable
@@ -26,9 +27,7 @@ def out_of_sample_proba(size: Ints, count: Ints, in_class: Bools) -> Floats:
 
 
 def effect_on_terms(terms: Terms, lower: Floats, upper: Floats, width: Floats) -> Floats:
-    """d: the mean effect that the step has on each term, as (n_terms,).
-
-        d = mean over the points of [b(upper) - b(lower)] / width
+    """d, as (n_terms,): the mean effect that (3.10) would find if a term were the prediction.
 
     `lower` and `upper` are (n_points, n_covariates), and hold the two ends of each point's step.
     `width` is (n_points,), because a step is shorter at the edge of the data.
@@ -37,23 +36,36 @@ def effect_on_terms(terms: Terms, lower: Floats, upper: Floats, width: Floats) -
 
 
 def balancing_weights(B: Floats, d: Floats, penalty: Floats) -> Floats:
-    """gamma: the weight of each row's residual, as (n_rows,).
+    """gamma, as (n_rows,): whatever the residuals are, their sum with these weights is d' beta.
 
-        gamma = B (B'B + P)^-1 d
-
-    `B` is (n_rows, n_terms), and holds b(W_i) for each row. P is the diagonal matrix with the
-    entries of `penalty`, which is (n_terms,). The inverse exists.
+    `B` is (n_rows, n_terms), and holds b(W_i) for each row. `penalty` is (n_terms,), and holds the
+    diagonal of Lambda. The ridge regression has exactly one solution beta.
     """
     raise NotImplementedError
 
 
 def debiased_effect(effects: Floats, gamma: Floats, residuals: Floats) -> tuple[float, float]:
-    """The debiased mean effect and its variance.
-
-        estimate = mean effect + sum_i gamma_i * r_i
-        variance = sum_i (gamma_i * r_i)^2 + sum over the points of [(effect - mean) / n_points]^2
+    """The debiased mean effect, and its variance under the hand-out's three rules.
 
     `effects` is (n_points,), and holds the forest's effect at each point. `gamma` and `residuals`
     are (n_rows,). The points need not be the rows.
+    """
+    raise NotImplementedError
+
+
+def effect_covariance(effects: Floats, gamma: Floats, residuals: Floats) -> Floats:
+    """The covariance of the classes' debiased mean effects, as (n_classes, n_classes).
+
+    `effects` is (n_points, n_classes) and `residuals` is (n_rows, n_classes). All classes have the
+    same `gamma`, which is (n_rows,). The columns may be only some of the classes.
+    """
+    raise NotImplementedError
+
+
+def effect_ratio(estimates: Floats, covariance: Floats, a: int, b: int) -> tuple[float, float]:
+    """The effect at position `a` divided by that at `b`, and the variance of this ratio.
+
+    `estimates` is (n_classes,), and `covariance` is their covariance. The effect at `b` is not 0.
+    For the variance, replace the ratio by its tangent plane at the estimates.
     """
     raise NotImplementedError

@@ -1,10 +1,15 @@
 """Checks for assignment 7. Run them with `pytest`."""
 
 import numpy as np
-from checking import Call
-from debiasing import balancing_weights, debiased_effect, effect_on_terms, out_of_sample_proba
-from hypothesis import given
-from hypothesis import strategies as st
+from checking import Call, on_random_inputs
+from debiasing import (
+    balancing_weights,
+    debiased_effect,
+    effect_covariance,
+    effect_on_terms,
+    effect_ratio,
+    out_of_sample_proba,
+)
 
 LOWER, UPPER = np.array([[0.0, 1], [2, 5], [-1, 0]]), np.array([[2.0, 1], [3, 5], [3, 0]])
 WIDTH = np.array([2.0, 1, 4])
@@ -42,6 +47,15 @@ def test_out_of_sample_proba_leaves_out_a_tree_with_no_other_row():
     call.gives([1 / 4, 1, 1 / 2], hint)
 
 
+@on_random_inputs
+def test_out_of_sample_proba_on_random_inputs(draw):
+    leaves, in_class = draw.labels(draw.k, draw.n), draw.in_class()
+    leaves[draw.column()] = 0  # so that every row has a tree left
+    same = leaves[:, :, None] == leaves[:, None, :]
+    size, count = same.sum(axis=2), (same & in_class).sum(axis=2)
+    draw.compare(out_of_sample_proba, size, count, in_class)
+
+
 def test_effect_on_terms_is_one_for_the_covariate_itself():
     hint = "Subtract the lower end's terms from the upper's. Divide by each point's own width."
     Call(effect_on_terms, linear, LOWER, UPPER, WIDTH).gives([0, 1, 0], hint)
@@ -57,15 +71,28 @@ def test_effect_on_terms_averages_the_slopes():
     Call(effect_on_terms, curved, LOWER / 2, UPPER / 2, WIDTH / 2).gives([1.5, 1], hint)
 
 
+@on_random_inputs
+def test_effect_on_terms_on_random_inputs(draw):
+    def values_sizes_and_product(points):
+        return np.column_stack([points, np.abs(points), points.prod(axis=1)])
+
+    lower, width = draw.numbers(draw.n, draw.k), draw.labels(draw.n) / 4
+    upper = lower + np.outer(width, np.arange(draw.k) == draw.column())
+    draw.compare(effect_on_terms, values_sizes_and_product, lower, upper, width)
+
+
 def test_balancing_weights_of_a_dummy_give_a_difference_of_means():
-    hint = "Solve (B'B + P) x = d, then multiply by B. `@` is the matrix product, and `*` is not."
+    hint = (
+        "Set the gradient of the ridge loss to 0, and solve for beta. "
+        "Then write d' beta as a vector times the residuals."
+    )
     call = Call(balancing_weights, DUMMY, np.array([0.0, 1]), NO_PENALTY)
     call.gives([-1 / 2, -1 / 2, 1], hint)
 
 
-@given(st.lists(st.integers(-5, 5), min_size=3, max_size=6, unique=True), st.integers(-3, 3))
-def test_balancing_weights_give_each_term_its_own_effect(values, slope):
-    B, d = linear(np.array(values, float)), np.array([0.5, slope])
+@on_random_inputs
+def test_balancing_weights_give_each_term_its_own_effect(draw):
+    B, d = linear(draw.distinct(-9, 9, draw.n) / 2), draw.numbers(2)
     call = Call(balancing_weights, B, d, NO_PENALTY)
     call.require(np.shape(call.result) == (len(B),), "Return one weight for each row.")
     hint = "Without a penalty, sum_i gamma_i * b(W_i) must be d. Yours is something else."
@@ -73,9 +100,15 @@ def test_balancing_weights_give_each_term_its_own_effect(values, slope):
 
 
 def test_balancing_weights_shrink_with_the_penalty():
-    hint = "Add each term's penalty to its own entry on the diagonal of B'B, and to no other entry."
+    hint = "Lambda is a matrix. Each penalty goes to its own place on the diagonal, and no other."
     call = Call(balancing_weights, DUMMY, np.array([0.0, 1]), np.array([1.0, 3]))
     call.gives([-1 / 15, -1 / 15, 3 / 15], hint)
+
+
+@on_random_inputs
+def test_balancing_weights_on_random_inputs(draw):
+    B = draw.numbers(draw.n, draw.k)
+    draw.compare(balancing_weights, B, draw.numbers(draw.k), draw.labels(draw.k) / 2)
 
 
 def test_debiased_effect_is_the_mean_effect_if_nothing_was_missed():
@@ -89,15 +122,84 @@ def test_debiased_effect_adds_the_weighted_residuals():
     gamma, residuals = np.array([-0.5, -0.5, 1]), np.array([0.5, -0.25, 0.75])
     hint = (
         "Gamma has its scale already: add the sum of the products, not their mean. "
-        "For the variance, square each product before you add."
+        "The rows are independent, so their variances add."
     )
     Call(debiased_effect, np.full(3, 0.25), gamma, residuals).gives((7 / 8, 41 / 64), hint)
 
 
 def test_debiased_effect_counts_the_spread_of_the_effects():
     hint = (
-        "Other points would have given another mean. Divide each effect's distance from the mean "
-        "by the number of points, not of rows. Then square, and add."
+        "Other points would have given another mean. What is the variance of a mean of K "
+        "independent draws? K counts the points, not the rows."
     )
     call = Call(debiased_effect, np.array([2.0, 3, 7]), np.array([1.0, -1]), np.array([0.5, 0]))
     call.gives((9 / 2, 1 / 4 + 14 / 9), hint)
+
+
+@on_random_inputs
+def test_debiased_effect_on_random_inputs(draw):
+    effects = draw.numbers(draw.whole(2, 9))
+    draw.compare(debiased_effect, effects, draw.numbers(draw.n), draw.numbers(draw.n) / 4)
+
+
+def test_effect_covariance_has_the_variances_on_its_diagonal():
+    effects, residuals = np.array([[2.0, 1], [3, 1], [7, 1]]), np.array([[0.5, 0], [0, 0.25]])
+    hint = "The covariance of an estimate with itself is the variance of `debiased_effect`."
+    call = Call(effect_covariance, effects, np.array([1.0, -1]), residuals)
+    call.gives([[1 / 4 + 14 / 9, 0], [0, 1 / 16]], hint)
+
+
+def test_effect_covariance_ties_the_residuals_of_one_row():
+    gamma, residuals = np.array([-0.5, -0.5, 1]), np.array([[0.5, -0.5], [-0.5, 0], [0.5, -0.25]])
+    hint = (
+        "Multiply out the two classes' weighted sums. Which products have an expected value of 0, "
+        "and which remain? The second rule says how to estimate those."
+    )
+    call = Call(effect_covariance, np.ones((2, 2)), gamma, residuals)
+    call.gives([[3 / 8, -3 / 16], [-3 / 16, 1 / 8]], hint)
+
+
+def test_effect_covariance_ties_the_effects_at_one_point():
+    effects = np.array([[1.0, -1, 0], [3, 0, -3]])
+    hint = "Both means rest on the same points. Each class's effects vary around their own mean."
+    call = Call(effect_covariance, effects, np.ones(4), np.zeros((4, 3)))
+    call.gives(np.array([[4, 2, -6], [2, 1, -3], [-6, -3, 9]]) / 8, hint)
+
+
+@on_random_inputs
+def test_effect_covariance_on_random_inputs(draw):
+    n_classes, gamma = draw.whole(2, 4), draw.numbers(draw.n)
+    effects = draw.numbers(draw.whole(2, 9), n_classes)
+    draw.compare(effect_covariance, effects, gamma, draw.numbers(draw.n, n_classes) / 4)
+
+
+def test_effect_ratio_scales_the_noise_of_the_numerator():
+    hint = "Return (ratio, variance). The denominator has no noise here, so it acts as a constant."
+    Call(effect_ratio, np.array([3.0, -2]), np.diag([1.0, 0]), 0, 1).gives((-1.5, 1 / 4), hint)
+
+
+def test_effect_ratio_counts_the_noise_of_the_denominator():
+    hint = "How far does the ratio move if its denominator moves a little? Take the derivative."
+    Call(effect_ratio, np.array([2.0, 3]), np.diag([4.0, 0]), 1, 0).gives((1.5, 9 / 4), hint)
+
+
+def test_effect_ratio_has_no_variance_if_both_move_in_proportion():
+    hint = (
+        "One estimate is always -2 times the other here, so their ratio cannot vary. "
+        "Look at the sign and the factor of the covariance."
+    )
+    covariance = np.array([[1.0, 1, -2], [1, 1, -2], [-2, -2, 4]])
+    Call(effect_ratio, np.array([3.0, 3, -6]), covariance, 2, 0).gives((-2, 0), hint)
+
+
+def test_effect_ratio_can_be_zero():
+    hint = "An estimate of 0 still has noise. Write the variance without dividing by the numerator."
+    Call(effect_ratio, np.array([0.0, 2]), np.eye(2), 0, 1).gives((0, 1 / 4), hint)
+
+
+@on_random_inputs
+def test_effect_ratio_on_random_inputs(draw):
+    estimates, root = draw.numbers(draw.k + 1), draw.numbers(draw.k + 1, 3)
+    a, b = draw.distinct(0, draw.k, 2).tolist()
+    estimates[b] += estimates[b] == 0
+    draw.compare(effect_ratio, estimates, root @ root.T, a, b)

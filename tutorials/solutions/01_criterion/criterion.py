@@ -1,6 +1,7 @@
 """Assignment 1: the split criterion.
 
 Everywhere, `y` holds the classes 1, 2, ... of the rows in one node. A node has at least one row.
+It need not have a row of class `m`.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ def node_mean(y: Ints, m: int) -> float:
 
 
 def node_mse(y: Ints, m: int) -> float:
-    """The mean squared error of `node_mean`, equation (3.4).
+    """The mean squared error of `node_mean`, equation (3.4). `m` may be 0.
 
     MSE_m = 1/n * sum_i [1(Y_i <= m) - mu_m]^2
     """

@@ -1,7 +1,8 @@
 """Assignment 3: an honest forest.
 
 `X` is (n_rows, n_covariates). `in_class` is (n_rows,) and holds 1(Y_i = m).
-Take all your random draws from `rng`.
+Take all your random draws from `rng` itself. "At random" means that every possible choice of rows
+is equally likely, whatever was drawn before.
 """
 
 from collections.abc import Callable
