@@ -96,6 +96,7 @@ nav:
       - Out of sample: method/out-of-sample.md
       - Simple terms: method/terms.md
       - Debiasing: method/debiasing.md
+      - Covariance: method/covariance.md
       - Ordered logit: method/ordered-logit.md
       - Calibration: method/calibration.md
   - Map of the equations: equations.md

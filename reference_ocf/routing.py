@@ -146,6 +146,13 @@ class FilledTrees:
             leaf_count=np.concatenate([part.leaf_count for part in parts]),
         )
 
+    def first(self, n_trees: int) -> Self:
+        """The forest of the first trees alone."""
+        trees = self.trees.run(slice(0, n_trees))
+        size, count = self.leaf_size[: trees.n_nodes], self.leaf_count[: trees.n_nodes]
+        members = self.members[: size.sum(dtype=np.int64)]
+        return replace(self, trees=trees, members=members, leaf_size=size, leaf_count=count)
+
     def narrowed(self) -> Self:
         """The same forest in less memory: 32 bits for a count, and 16 or 32 for a row."""
         row_type = np.promote_types(np.min_scalar_type(len(self.in_class)), np.uint16)

@@ -36,15 +36,42 @@ def test_weights_clusters_and_settings_give_what_python_gives(table, tmp_path, c
     out = tmp_path / "out"
     np.testing.assert_allclose(pd.read_csv(out / "effects.csv").conf_low, expected.table.conf_low)
     np.testing.assert_allclose(
-        pd.read_csv(out / "evaluation.csv").score, model.evaluate().table.score
+        pd.read_csv(out / "evaluation.csv").score, model.evaluate(groups=table.school).table.score
     )
-    for name in "evaluation.csv", "probabilities.csv":
-        assert pd.read_csv(out / name).caution.str.contains("neither weights nor clusters").all()
+    assert pd.read_csv(out / "evaluation.csv").caution.str.contains("sampling weights").all()
+    assert pd.read_csv(out / "probabilities.csv").caution.str.contains("neither weights nor").all()
     assert (out / "calibration.png").read_bytes().startswith(b"\x89PNG")
     assert "calibrated forest" in capsys.readouterr().out
 
     assert fit(tmp_path, "--covariates x --overwrite") == 0
     assert "calibration.png are of an older fit" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("of", "method"), [("at_least", "at_least"), ("score", "expected_score")])
+def test_subgroups_and_sums_give_what_python_gives(table, tmp_path, capsys, of, method):
+    table = table.assign(sex=np.where(table.school % 2, "=f", "m"))
+    table.to_csv(tmp_path / "data.csv", index=False)
+    assert fit(tmp_path, f"--summary debiased_mean --covariates x,rare --by sex --of {of}") == 0
+    out, err = capsys.readouterr()
+    assert "x, sex = m - =f" in out
+    assert "debiased" not in err  # no advice to ask for what was asked for
+    with pytest.warns(UserWarning, match="Too rare"):
+        model = OrderedCorrelationForest(20, random_state=0).fit(table[["x", "rare"]], table.y)
+    expected = getattr(model.marginal_effects(summary="debiased_mean", by=table.sex), method)()
+    for name, effects in ("effects", expected), ("differences", expected.differences()):
+        written = pd.read_csv(tmp_path / "out" / f"{name}.csv")
+        np.testing.assert_allclose(written.conf_low, effects.table.conf_low)
+        assert "sex = m" in (tmp_path / "out" / f"{name}.tex").read_text()
+    assert written.subgroup[0] == "m - =f"
+
+    assert fit(tmp_path, "--covariates x --overwrite") == 0
+    assert "differences.png are of an older fit" in capsys.readouterr().err
+
+
+def test_the_column_of_subgroups_stays_a_covariate_by_default(table, tmp_path, capsys):
+    assert fit(tmp_path, "--summary debiased_mean --by rare") == 0
+    assert "where it is constant: 'rare'" in capsys.readouterr().out
+    assert "rare" in OrderedCorrelationForest.load(tmp_path / "out/model.ocf").feature_names_in_
 
 
 def test_a_rare_level_is_noted_and_its_caution_reaches_every_output(table, tmp_path, capsys):
@@ -59,6 +86,9 @@ def test_a_rare_level_is_noted_and_its_caution_reaches_every_output(table, tmp_p
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ("--by rare", "--by works only in debiased"),
+        ("--of score", "--of works only in debiased"),
+        ("--summary debiased_mean --by x", "is too small"),
         ("--weights w", "--weights works only in debiased effects. Add --summary debiased_mean"),
         ("--summary mean --cluster school", "--cluster works only in debiased"),
         ("--summary debiased_mean --weights x", "is negative in"),

@@ -1,7 +1,8 @@
 """`reference-ocf fit`: from a data file to a table and a figure."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,22 +11,33 @@ from reference_ocf.cli.options import add_forest_options, add_forest_settings, f
 from reference_ocf.cli.outputs import (
     OUTPUTS,
     Writers,
+    effect_writers,
     keeping,
     with_data_rows,
     write_results,
     writers_for,
 )
 from reference_ocf.cli.sample import add_sample_options, read_sample_with
-from reference_ocf.data.checks import warn
+from reference_ocf.data.checks import silenced, warn
+from reference_ocf.engine.blind_spots import RareValuesWarning
 from reference_ocf.engine.settings import between
+from reference_ocf.engine.subgroups import Subgroups
 from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.export import write_csv
+from reference_ocf.results import MarginalEffects
 from reference_ocf.results.evaluation import Evaluation
 from reference_ocf.results.labelled_effects import TITLES
 from reference_ocf.results.views import PAGE_WIDTH, wrapped
 
 EVALUATION_OUTPUTS = ("evaluation.csv", "calibration.png")
+DIFFERENCE_OUTPUTS = ("differences.csv", "differences.tex", "differences.png")
 IGNORES_DESIGN = "These numbers treat all rows alike: they use neither weights nor clusters."
+IGNORES_WEIGHTS = "These scores do not use the sampling weights."
+OUTCOMES: dict[str, Callable[[MarginalEffects], MarginalEffects]] = {
+    "classes": lambda effects: effects,
+    "at_least": MarginalEffects.at_least,
+    "score": MarginalEffects.expected_score,
+}
 
 # Scripts may rely on short forms of these, such as --c, that other options begin with too.
 ESTABLISHED = ("covariates", "encoding", "labels", "missing")
@@ -56,6 +68,18 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         metavar="COLUMNS",
         help="the column that names each row's cluster, or several, as in stratum,psu; "
         "for debiased_mean",
+    )
+    results.add_argument(
+        "--by",
+        metavar="COLUMN",
+        help="effects in subgroups, and their differences, for debiased_mean",
+    )
+    results.add_argument(
+        "--of",
+        choices=list(OUTCOMES),
+        default="classes",
+        help="effects on each class, on a class or higher, or on the mean of the scores 1, 2, ...; "
+        "the last two are for debiased_mean (default: %(default)s)",
     )
     results.add_argument(
         "--bandwidth",
@@ -95,21 +119,27 @@ def spelled_out(argv: Sequence[str]) -> list[str]:
 def run(arguments: argparse.Namespace) -> int:
     """Read, fit, print and write. Whatever can be refused is refused before the fit."""
     folder = arguments.out
-    names = OUTPUTS + EVALUATION_OUTPUTS * arguments.evaluate
+    with_effects = OUTPUTS + DIFFERENCE_OUTPUTS * bool(arguments.by)
+    names = with_effects + EVALUATION_OUTPUTS * arguments.evaluate
     if folder is not None:
         if arguments.file.resolve() in [(folder / name).resolve() for name in names]:
             raise ValueError("The results would replace the data. Choose another --out.")
         check_folder(folder, names, arguments.overwrite)
     between("--bandwidth", arguments.bandwidth, "(0, inf)")
     between("--level", arguments.level, "(0, 1)")
-    named = {"--weights": arguments.weights, "--cluster": arguments.cluster}
-    if (given := [key for key in named if named[key]]) and arguments.summary != "debiased_mean":
+    is_debiased = arguments.summary == "debiased_mean"
+    extras = {"--weights": arguments.weights, "--by": arguments.by}
+    named = extras | {"--cluster": arguments.cluster, "--of": arguments.of != "classes"}
+    if (given := [key for key in named if named[key]]) and not is_debiased:
         raise ValueError(f"{given[0]} works only in debiased effects. Add --summary debiased_mean.")
-    X, y, columns = read_sample_with(arguments, {"--weights": arguments.weights}, arguments.cluster)
+    X, y, columns = read_sample_with(arguments, extras, arguments.cluster)
     # The notes come here, before the fit. The design's own arrays cannot raise them again.
     design = SurveyDesign.read(columns.get("--weights"), columns.get("--cluster"), len(y))
+    if (by := columns.get("--by")) is not None:
+        Subgroups.of(by).averages(design)
 
-    model = forest_for(arguments).fit(X, y)
+    with silenced(RareValuesWarning) if is_debiased else nullcontext():  # which advises them
+        model = forest_for(arguments).fit(X, y)
     heading = wrapped(f"Outcome {y.name!r}, from {arguments.file}", PAGE_WIDTH)
     print(f"{heading}\n\n{model.summary()}\n", flush=True)
     with keeping(model, folder):
@@ -119,9 +149,16 @@ def run(arguments: argparse.Namespace) -> int:
             level=arguments.level,
             sample_weight=design.weights,
             groups=design.clusters,
+            by=by,
         )
-    effects = replace(effects, table=with_data_rows(effects.table, X))
+    effects = OUTCOMES[arguments.of](replace(effects, table=with_data_rows(effects.table, X)))
     print(effects, flush=True)
+    has_design = bool(arguments.weights or arguments.cluster)
+    writers = {**writers_for(model, effects, X, IGNORES_DESIGN if has_design else None)}
+    if by is not None:
+        differences = effects.differences()
+        print(f"\n{differences}", flush=True)
+        writers |= effect_writers("differences", differences)
 
     def write(writers: Writers, names: Sequence[str]) -> None:
         if folder is not None:
@@ -129,13 +166,15 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"\nWrote {', '.join(names)} to {folder}", flush=True)
 
     # The model is safe on disk before the evaluation, which takes as long as the fit.
-    write(writers_for(model, effects, X, IGNORES_DESIGN if given else None), OUTPUTS)
+    write(writers, with_effects)
     if arguments.evaluate:
-        evaluation = replace(model.evaluate(), remarks=(IGNORES_DESIGN,) * bool(given))
+        remarks = (IGNORES_WEIGHTS,) * bool(arguments.weights)
+        evaluation = replace(model.evaluate(groups=design.clusters), remarks=remarks)
         print(f"\n{evaluation}", flush=True)
         write(_evaluation_writers(evaluation), EVALUATION_OUTPUTS)
-    elif folder is not None and (folder / EVALUATION_OUTPUTS[0]).exists():
-        warn(f"{' and '.join(EVALUATION_OUTPUTS)} are of an older fit. Renew them with --evaluate.")
+    for option, files in ("--evaluate", EVALUATION_OUTPUTS), ("--by", DIFFERENCE_OUTPUTS):
+        if folder is not None and files[0] not in names and (folder / files[0]).exists():
+            warn(f"{' and '.join(files)} are of an older fit. Renew them with {option}.")
     return 0
 
 

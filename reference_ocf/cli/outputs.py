@@ -34,12 +34,17 @@ def writers_for(
         table = with_data_rows(model.predict_interval(X, effects.level), X)
         write_csv(table.assign(caution=probability_caution) if probability_caution else table, path)
 
+    *tables, figure = effect_writers("effects", effects).items()
+    model_file: Writers = {"model.ocf": lambda path: _save(model, path)}
+    return dict([*model_file.items(), *tables, ("probabilities.csv", write_probabilities), figure])
+
+
+def effect_writers(stem: str, effects: MarginalEffects) -> Writers:
+    """What writes a table of effects as CSV, as LaTeX and as a figure."""
     return {
-        "model.ocf": lambda path: _save(model, path),
-        "effects.csv": lambda path: write_csv(effects.table, path),
-        "effects.tex": lambda path: path.write_text(effects.to_latex(), encoding="utf-8"),
-        "probabilities.csv": write_probabilities,
-        "effects.png": lambda path: _write_figure(effects, path),
+        f"{stem}.csv": lambda path: write_csv(effects.table, path),
+        f"{stem}.tex": lambda path: path.write_text(effects.to_latex(), encoding="utf-8"),
+        f"{stem}.png": lambda path: _write_figure(effects, path),
     }
 
 

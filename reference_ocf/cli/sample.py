@@ -79,7 +79,7 @@ def read_sample_with(
 
     The further columns come back under their options, except those whose name is None. The
     columns that `cluster` lists come back under "--cluster", as a table of the file's own values.
-    All these are covariates only if --covariates names them too.
+    All these but "--by" are covariates only if --covariates names them too.
     """
     raw = open_table(arguments.file, arguments.encoding, arguments.sheet, arguments.header)
     names = raw.names
@@ -99,7 +99,8 @@ def read_sample_with(
         if name == outcome:
             raise ValueError(f"{outcome!r} is the outcome. Give {option} another column.")
     others = list(dict.fromkeys([outcome, *extra.values(), *ids]))
-    covariates = covariates or [name for name in names if name not in others]
+    apart = {outcome, *ids, *(name for option, name in extra.items() if option != "--by")}
+    covariates = covariates or [name for name in names if name not in apart]
     if not covariates:
         raise ValueError(f"The file has no column besides {listing(others)}, so no covariates.")
     if unused := [name for name in orders if name not in covariates]:
@@ -120,6 +121,8 @@ def read_sample_with(
     explained = {*others, *labels, *orders}
     note_roles(column for name, column in X.items() if name not in explained)
     further: dict[str, Any] = {option: columns[name] for option, name in extra.items()}
+    if extra.get("--by") in X:
+        further["--by"] = X[extra["--by"]]  # with the order of its levels
     if ids:
         further["--cluster"] = raw.identifiers(ids).iloc[table.index - 1].set_axis(table.index)
     y = y.rename(names.asked_as.get(outcome, outcome))

@@ -3,25 +3,25 @@
 Each function's result broadcasts to that of the effects, (n_points or 1, n_contrasts, n_classes).
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reference_ocf.arrays import BoolArray, FloatArray, IntArray
+from reference_ocf.arrays import BoolArray, FloatArray
+from reference_ocf.data.checks import listing
 from reference_ocf.data.encoding import Encoding
-from reference_ocf.data.notes import dummy_sets
 from reference_ocf.engine.blind_spots import rare_values
 from reference_ocf.engine.contrasts import Contrast
 from reference_ocf.engine.ensemble import Sample
+from reference_ocf.engine.tied_columns import tied_to
 from reference_ocf.extensions.debiasing import effective_rows
 
 Texts = NDArray[np.object_]  # "" where there is nothing to say
 
-FEW = 25  # effective rows or clusters
-FEW_IN_CLASS = 3  # expected rows of one class; with so few, one sample in 20 has none
+FEW = 25  # points of equal weight
+PILE = 1 / 3  # of the points, at one end of a covariate's range
 
 SHRINKAGE = (
     "A forest pulls mean effects toward 0, often by several standard errors, and most of all for "
@@ -35,13 +35,16 @@ TOO_RARE = (
     "This effect compares a value that is too rare for alpha={alpha:g}. Trees seldom split such a "
     "value off, so the effect is pulled toward 0. Use debiased effects, or a lower alpha."
 )
-DUMMY = (
-    "This 0/1 column looks like one level of a variable. It moves alone, which puts some rows in "
-    "two levels or in none. Give the variable as one column of labels."
+TIED = (
+    "The columns {names} are tied to each other, as a product, a square or the 0/1 levels of one "
+    "variable are. Each effect moves one of them alone, which no row can do. Drop the derived "
+    "columns, and give levels as one column of labels: a forest finds curves and products itself."
 )
-TWIN = (
-    "Another column is a function of this one, such as its square or logarithm. This one moves "
-    "alone, which no row can do. Keep just one of them: a forest finds curves by itself."
+NO_ROWS = "A standard error of 0 gives no test: no row is in this class, or this sum is constant."
+PILED = (
+    "{share:.0%} of the rows have {name!r} = {value:g}, where no rows can show a derivative. For "
+    "them, dY/dX is the slope from {low:.4g} to {high:.4g}. If the outcome jumps or bends on that "
+    "stretch, the interval can miss the derivative. Cutting the column into bands avoids this."
 )
 ADAPTIVE = (
     "An adaptive forest has seen each row's own outcome, so the correction can overshoot and the "
@@ -55,27 +58,17 @@ OUTSIDE = (
     "Most rows of X lie outside the range of the fitted rows, where no residual can show the "
     "forest's error. The interval may be far too narrow."
 )
-FEW_ROWS = (
-    "This effect rests mostly on fewer than {few} {what}, so its interval is rough and may be too "
-    "narrow. Merge rare levels, or give more {what}."
-)
-RARE_CLASS = (
-    f"Among the rows that this effect rests on, fewer than {FEW_IN_CLASS} are expected in this "
-    "class, so the interval may be far too narrow. Merge the class with a neighbour."
-)
 
 
-def of_any_effects(
-    encoding: Encoding, X: FloatArray, terms: Sequence[str], std_error: FloatArray
-) -> Texts:
-    """Columns that cannot move alone, and a standard error of 0."""
-    dummies = {name for names in dummy_sets(encoding, X) for name in names}
-    twins = _twins(encoding, X)
-    return joined(
-        _where([[term in dummies] for term in terms], DUMMY),
-        _where([[term in twins] for term in terms], TWIN),
-        _where(std_error == 0, ZERO_ERROR),
-    )
+def of_tied_columns(encoding: Encoding, X: FloatArray, terms: Sequence[str]) -> Texts:
+    """Columns that cannot move alone."""
+    sentence = {
+        name: TIED.format(
+            names=listing([one for one in encoding.names if one in (name, *others)], 6)
+        )
+        for name, others in tied_to(encoding, X).items()
+    }
+    return np.array([[sentence.get(term, "")] for term in terms], object)
 
 
 def of_the_papers_effects(
@@ -91,27 +84,54 @@ def of_the_papers_effects(
     if summary != "each":
         is_rare = np.asarray(is_rare.any(axis=0))
     shrinks = [[summary == "mean" and c.step is not None] for c in contrasts]
-    return joined(_where(shrinks, SHRINKAGE), _where(is_rare, TOO_RARE.format(alpha=alpha)))
+    return joined(where(shrinks, SHRINKAGE), where(is_rare, TOO_RARE.format(alpha=alpha)))
 
 
-def of_debiased_means(sample: Sample, points: FloatArray, shares: FloatArray) -> Texts:
-    """What holds for all debiased effects over these points."""
-    is_outside = np.any((points < sample.X.min(axis=0)) | (points > sample.X.max(axis=0)), axis=1)
-    return joined(
-        _where(not sample.is_honest, ADAPTIVE),
-        _where(effective_rows(shares) < FEW, FEW_POINTS),
-        _where(shares @ is_outside > 0.5, OUTSIDE),
-    )
+def of_a_mean(
+    X: FloatArray, points: FloatArray, shares: FloatArray, is_adaptive: bool
+) -> list[str]:
+    """Why all debiased means over these points may mislead."""
+    is_outside = np.any((points < X.min(axis=0)) | (points > X.max(axis=0)), axis=1)
+    holds = {
+        ADAPTIVE: is_adaptive,
+        FEW_POINTS: effective_rows(shares) < FEW,
+        OUTSIDE: shares @ is_outside > 0.5,
+    }
+    return [sentence for sentence in holds if holds[sentence]]
 
 
-def of_one_correction(gamma: FloatArray, p: FloatArray, clusters: IntArray | None) -> Texts:
-    """Too few rows behind a debiased effect, or behind one class of it. `p` is out of sample."""
-    if effective_rows(gamma, clusters) < FEW:
-        return _where(
-            True, FEW_ROWS.format(few=FEW, what="rows" if clusters is None else "clusters")
+def of_piles(
+    X: FloatArray, points: FloatArray, shares: FloatArray, contrast: Contrast
+) -> list[str]:
+    """A derivative that is mostly taken at an end of the range, as where many values are 0."""
+    if contrast.step is None or contrast.kind != "continuous":
+        return []
+    name, j, found = contrast.covariate.name, contrast.covariate.first_column, []
+    for value in X[:, j].min(), X[:, j].max():
+        is_there = points[:, j] == value
+        if (share := shares @ is_there) > PILE:
+            step = contrast.step(points[is_there][:1])
+            low, high = step.lower[0, j], step.upper[0, j]
+            found.append(PILED.format(share=share, name=name, value=value, low=low, high=high))
+    return found
+
+
+def why_undefined(encoding: Encoding, contrast: Contrast, imbalance: FloatArray) -> str:
+    """Weights can balance every straight line, unless no rows move as the step does."""
+    off = [c.name for c in encoding if np.abs(imbalance[c.columns]).max() > 1e-3]
+    if not off:
+        return ""
+    name = contrast.covariate.name
+    if others := [other for other in off if other != name]:
+        return (
+            f"No debiased effect: {name!r} is collinear with {listing(others, 5)}, so the rows "
+            "cannot tell their effects apart. Drop one of them, or merge 0/1 columns that belong "
+            "together into one categorical covariate."
         )
-    # `effective_rows` once more, with each row counted by its chance of being in the class.
-    return _where((gamma**2 @ p) ** 2 < FEW_IN_CLASS * (gamma**4 @ p), RARE_CLASS)
+    return (
+        f"No debiased effect: the rows with a weight above 0 lack a value of {name!r} that the "
+        "effect compares. Give such rows a weight, or merge values or subgroups."
+    )
 
 
 def joined(*texts: Texts) -> Texts:
@@ -120,19 +140,21 @@ def joined(*texts: Texts) -> Texts:
     >>> joined(np.array(["a", "a", ""], object), np.array(["b", "", "b"], object)).tolist()
     ['a\nb', 'a', 'b']
     """
-    return reduce(lambda a, b: a + _where((a != "") & (b != ""), "\n") + b, texts)
+    return reduce(lambda a, b: a + where((a != "") & (b != ""), "\n") + b, texts)
 
 
-def _where(holds: ArrayLike, sentence: str) -> Texts:
+def where(holds: ArrayLike, sentence: str) -> Texts:
+    """The sentence where something holds, and else nothing."""
     return np.array(["", sentence], object)[np.atleast_1d(holds).astype(np.intp)]
 
 
-def _twins(encoding: Encoding, X: FloatArray) -> set[str]:
-    """Numbers of more than two values that put the rows in the same order, or in its reverse."""
-    orders = {}
-    for covariate in encoding:
-        _, rank = np.unique(X[:, covariate.first_column], return_inverse=True)
-        if covariate.kind == "number" and rank.max() > 1:
-            orders[covariate.name] = min(rank.tobytes(), (rank.max() - rank).tobytes())
-    counts = Counter(orders.values())
-    return {name for name, order in orders.items() if counts[order] > 1}
+def merged(texts: Texts, axis: int) -> Texts:
+    r"""The distinct sentences along an axis.
+
+    >>> merged(np.array([["a", "a\nb"], ["", "c"]], object), axis=1).tolist()
+    ['a\nb', 'c']
+    """
+    texts = np.moveaxis(texts, axis, -1)
+    lines = ("\n".join(some).split("\n") for some in texts.reshape(-1, texts.shape[-1]))
+    distinct = ["\n".join(filter(None, dict.fromkeys(some))) for some in lines]
+    return np.array(distinct, object).reshape(texts.shape[:-1])

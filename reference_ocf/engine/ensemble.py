@@ -1,7 +1,7 @@
 """One forest for each class: growing them batch by batch, or filling trees that exist."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -95,6 +95,12 @@ class Ensemble:
     def class_shares(self) -> FloatArray:
         """The share of each class among the estimation rows."""
         return np.array([forest.in_class.mean() for forest in self.forests])
+
+    def first(self, n_trees: int) -> "Ensemble":
+        """The model that the first trees of each forest make."""
+        if n_trees >= self.n_trees:
+            return self
+        return replace(self, forests=tuple(forest.first(n_trees) for forest in self.forests))
 
 
 def grow_ensemble(

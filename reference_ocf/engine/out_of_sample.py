@@ -49,7 +49,8 @@ def out_of_sample_probabilities(
         n_seen = np.sum(np.any(n_grown == ensemble.n_trees, axis=1))
         raise ValueError(
             f"{n_seen} rows helped to grow every tree of a class, so no tree can predict them out "
-            "of sample. Fit again with more trees (n_estimators), and with max_samples below 1."
+            "of sample. Use more trees (n_estimators, and trees if you gave it), and a "
+            "max_samples below 1."
         )
     if n_stranded := np.sum(np.any(n_votes == 0, axis=1)):
         warn(

@@ -1,5 +1,6 @@
 """Sampling weights and clusters: checked where they work, and refused everywhere else."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -18,11 +19,6 @@ SUSPICIOUSLY_FEW_CLUSTERS = 30
 WITHIN_STRATA = (
     "Clusters that are numbered within strata need both columns: a table as groups, or "
     "--cluster stratum,psu."
-)
-OUTSIDE_SUBGROUP = 0.1  # not 0, since a step may lead out of the subgroup
-SUBGROUP = (
-    "The mean is over the covariate values in X. If a column that was not fitted defines the "
-    "subgroup, leave out X, and give all other rows a sample_weight of 0."
 )
 
 Arguments = ParamSpec("Arguments")
@@ -71,27 +67,9 @@ class SurveyDesign:
             clustered += f" {WITHIN_STRATA}"
         return weighted + (clustered,) * (self.clusters is not None)
 
-    def shares_and_row_weights(
-        self, X: FloatArray, points: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Each point's share in the mean, and each row's weight in the correction.
-
-        A point has the weight of the rows of `X` that equal it. If the points are a subgroup, the
-        other rows count for little: it is the forest's errors in the subgroup that must go.
-        """
-        of_points = of_rows = np.ones(len(X)) if self.weights is None else self.weights
-        if points is not X:
-            _, kind = np.unique(np.vstack([X, points]), axis=0, return_inverse=True)
-            row_kind, point_kind = np.split(kind.ravel(), [len(X)])
-            of_kind = pd.Series(of_rows).groupby(row_kind).mean().reindex(point_kind)  # NaN if new
-            of_points = np.ones(len(points)) if self.weights is None else np.asarray(of_kind, float)
-            of_rows = of_rows * np.where(np.isin(row_kind, point_kind), 1, OUTSIDE_SUBGROUP)
-        if not of_points.sum() > 0:
-            raise ValueError(
-                "With sample_weight, every row of X must be one of the rows given to fit, and "
-                "some must have a weight above 0. Select X from those rows."
-            )
-        return of_points / of_points.sum(), of_rows / of_rows[of_rows > 0].mean()
+    def row_weights(self, n_rows: int) -> FloatArray:
+        """The weights, or else ones."""
+        return np.ones(n_rows) if self.weights is None else self.weights
 
 
 class MisplacedDesignError(ValueError, TypeError):
@@ -102,21 +80,22 @@ def refuse_design(place: str, sample_weight: Any = None, groups: Any = None) -> 
     """Say where weights and clusters work, if any were given."""
     if sample_weight is not None or groups is not None:
         raise MisplacedDesignError(
-            f"{place} takes no {'groups' if sample_weight is None else 'sample_weight'}. Weights "
-            "and clusters work only in debiased effects: fit without them, then call "
-            "marginal_effects(summary='debiased_mean', sample_weight=..., groups=...)."
+            f"{place} takes no {'groups' if sample_weight is None else 'sample_weight'}. Fit "
+            "without weights and clusters, then call marginal_effects(summary='debiased_mean', "
+            "sample_weight=..., groups=...). evaluate and CalibratedForest.fit take groups too."
         )
 
 
 def without_design(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Let a method refuse `sample_weight` and `groups` helpfully, with neither in its signature.
+    """Let a method refuse `sample_weight` and `groups` helpfully, where its signature lacks them.
 
     scikit-learn would take a `sample_weight` in the signature as a promise to use it.
     """
+    refused = {"sample_weight", "groups"} - set(inspect.signature(method).parameters)
 
     @wraps(method)
     def checked(*args: Arguments.args, **named: Arguments.kwargs) -> Result:
-        refuse_design(method.__name__, named.pop("sample_weight", None), named.pop("groups", None))
+        refuse_design(method.__name__, **{name: named.pop(name, None) for name in refused})
         return method(*args, **named)
 
     return checked

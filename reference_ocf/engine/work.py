@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,15 @@ from tqdm import tqdm
 CELLS = 4_200_000  # the largest working array, 34 MB
 
 Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Running:
+    """How work that grows further forests is run. None of it changes a result."""
+
+    verbose: int = 0
+    n_jobs: int = 1
+    check_memory: bool = True
 
 
 def chunks(n: int, cells_each: int, most_cells: int = CELLS) -> list[slice]:

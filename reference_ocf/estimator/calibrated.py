@@ -6,8 +6,9 @@ from typing import Any, Self
 
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import FloatArray
+from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.data.checks import silenced
+from reference_ocf.engine import folds
 from reference_ocf.engine.blind_spots import RareValuesWarning
 from reference_ocf.engine.survey_design import without_design
 from reference_ocf.estimator.most_probable import MostProbable
@@ -57,8 +58,12 @@ class CalibratedForest(MostProbable):
         self.forest = forest
 
     @without_design
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit a new forest with the settings of `forest`, and calibrate it."""
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Fit a new forest with the settings of `forest`, and calibrate it.
+
+        Give `groups`, the cluster of each row, if rows share a person, a school or the like.
+        Without it, the calibration trusts a forest that has learnt each cluster by heart.
+        """
         given = self.forest
         if given is None:
             given = OrderedCorrelationForest(random_state=0, **RECOMMENDED)
@@ -66,7 +71,8 @@ class CalibratedForest(MostProbable):
             raise ValueError(f"forest must be an OrderedCorrelationForest or None, not {given!r}.")
         with silenced(RareValuesWarning):
             # The ordered logit sees the levels that the trees cannot.
-            self._fit = _calibrated(copy(given).fit(X, y), is_own=True)
+            forest = copy(given).fit(X, y)
+        self._fit = _calibrated(forest, True, forest._design(None, groups).clusters)
         return self
 
     def predict_proba(self, X: Any) -> FloatArray:
@@ -117,8 +123,11 @@ class CalibratedForest(MostProbable):
         return self._fit
 
 
-def _calibrated(forest: OrderedCorrelationForest, is_own: bool) -> _Fit:
+def _calibrated(
+    forest: OrderedCorrelationForest, is_own: bool, clusters: IntArray | None = None
+) -> _Fit:
     sample = forest.ensemble_.sample
     columns = Columns.of(sample.X)
     z = columns.standardized(sample.X)
-    return _Fit(forest, columns, calibrate(z, forest.out_of_sample_proba(), sample.y), is_own)
+    p = folds.unseen(forest.ensemble_, clusters, forest._growing)
+    return _Fit(forest, columns, calibrate(z, p, sample.y, clusters), is_own)

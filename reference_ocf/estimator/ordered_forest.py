@@ -16,11 +16,14 @@ from reference_ocf.data.encoding import Encoding
 from reference_ocf.data.tree_format import tree_as_lists, trees_from_lists
 from reference_ocf.engine import blind_spots, cautions, contrasts, prediction, settings
 from reference_ocf.engine.chunked_effects import estimate_effects
-from reference_ocf.engine.debiased import debiased_effects
+from reference_ocf.engine.debiased import usual_trees, with_short_step
 from reference_ocf.engine.ensemble import Ensemble, Sample, fill_ensemble, grow_ensemble
 from reference_ocf.engine.evaluation import held_out_probabilities
 from reference_ocf.engine.out_of_sample import out_of_sample_probabilities
-from reference_ocf.engine.survey_design import SUBGROUP, SurveyDesign, refuse_design, without_design
+from reference_ocf.engine.subgroups import Subgroups
+from reference_ocf.engine.survey_design import SurveyDesign, refuse_design, without_design
+from reference_ocf.engine.work import Running
+from reference_ocf.estimator.debiased_mean import debiased_mean
 from reference_ocf.estimator.most_probable import MostProbable
 from reference_ocf.estimator.sklearn_protocol import not_fitted
 from reference_ocf.forest import EmptyLeaf
@@ -221,6 +224,8 @@ class OrderedCorrelationForest(MostProbable):
         normalize: bool = True,
         sample_weight: Any = None,
         groups: Any = None,
+        by: Any = None,
+        trees: int | None = None,
     ) -> MarginalEffects:
         """Marginal effects (3.9, 3.10), with standard errors (3.15) if the model is honest.
 
@@ -247,7 +252,13 @@ class OrderedCorrelationForest(MostProbable):
             Compare normalised probabilities, so that effects sum to zero over the classes.
         sample_weight, groups : (n_rows,)
             For "debiased_mean" only: the sampling weight and the cluster of each row that was
-            given to `fit`, in the order of those rows.
+            given to `fit`, in the order of those rows. Several columns can define a cluster.
+        by
+            For "debiased_mean" only: give the effects within each subgroup. It is a covariate's
+            name, or one value for each row that was given to `fit`.
+        trees
+            For "debiased_mean" only: the most trees of each class to use, or with `groups` to grow
+            for each fold. By default 100, or more if `max_samples` is above 0.5.
         """
         ensemble, encoding = self._fitted(), self.encoding_
         if isinstance(X, str):
@@ -258,9 +269,13 @@ class OrderedCorrelationForest(MostProbable):
         normalize = settings.flag("normalize", normalize)
         if summary != "debiased_mean":
             refuse_design(f"summary={summary!r}", sample_weight, groups)
+            if by is not None or trees is not None:
+                name = "trees" if by is None else "by"
+                raise ValueError(f"{name} works only with summary='debiased_mean'.")
+        elif by is not None and X is not None:
+            raise ValueError("by divides the rows given to fit. Leave out X, or leave out by.")
         elif not normalize:
             raise ValueError("Debiased effects are always normalised. Leave out normalize=False.")
-        design = SurveyDesign.read(sample_weight, groups, len(ensemble.sample.y), self._index)
         chosen = list(encoding) if covariates is None else encoding.select(covariates)
         if not chosen:
             raise ValueError("covariates is empty. Name at least one, or pass None for all.")
@@ -274,25 +289,34 @@ class OrderedCorrelationForest(MostProbable):
             c for one in chosen for c in contrasts.contrasts_of(one, observed, bandwidth, named)
         ]
         if summary == "debiased_mean":
-            estimate, std_error, doubts = debiased_effects(
-                ensemble, encoding, points, wanted, design, *self._running
+            return debiased_mean(
+                ensemble,
+                encoding,
+                self.classes_,
+                points,
+                [with_short_step(contrast, observed, bandwidth) for contrast in wanted],
+                self._design(sample_weight, groups),
+                None if by is None else Subgroups.read(by, encoding, observed, self._index),
+                usual_trees(ensemble) if trees is None else settings.whole("trees", trees, 1),
+                level,
+                self._growing,
             )
-        else:
-            estimate, std_error = estimate_effects(
-                ensemble, points, wanted, summary, normalize, *self._running
-            )
-            doubts = cautions.of_the_papers_effects(ensemble.sample, points, wanted, summary)
 
+        estimate, std_error = estimate_effects(
+            ensemble, points, wanted, summary, normalize, *self._running
+        )
         terms = [contrast.covariate.name for contrast in wanted]
         labels = [c.labels(points) if summary == "each" else [c.label(points)] for c in wanted]
         table = effects_table(self.classes_, terms, labels, estimate, std_error, level)
         doubts = cautions.joined(
-            doubts, cautions.of_any_effects(encoding, observed, terms, std_error)
+            cautions.of_the_papers_effects(ensemble.sample, points, wanted, summary),
+            cautions.of_tied_columns(encoding, observed, terms),
+            cautions.where(std_error == 0, cautions.ZERO_ERROR),
         )
         table = with_cautions(table, doubts)
-        table = table if summary == "each" else table.drop(columns="row")
-        is_subgroup = summary == "debiased_mean" and X is not None
-        return MarginalEffects(table, summary, level, design.remarks + (SUBGROUP,) * is_subgroup)
+        return MarginalEffects(
+            table if summary == "each" else table.drop(columns="row"), summary, level
+        )
 
     @without_design
     def out_of_sample_proba(self) -> FloatArray:
@@ -304,7 +328,7 @@ class OrderedCorrelationForest(MostProbable):
         return out_of_sample_probabilities(self._fitted(), *self._running)
 
     @without_design
-    def evaluate(self, folds: int = 5, trees: int = 400) -> Evaluation:
+    def evaluate(self, folds: int = 5, trees: int = 400, groups: Any = None) -> Evaluation:
         """Score class shares, an ordered logit, this forest and its calibrated form.
 
         Not from the paper. All four are fitted again without each fold of the rows, and are
@@ -316,14 +340,16 @@ class OrderedCorrelationForest(MostProbable):
             Into how many parts the rows are dealt at random.
         trees
             The most trees for each class in a fold's forest, which has this model's settings.
+        groups : (n_rows,)
+            The cluster of each row given to `fit`. Each cluster then stays within one fold.
         """
         ensemble = self._fitted()
         folds, trees = settings.whole("folds", folds, 2), settings.whole("trees", trees, 1)
         trees = min(trees, ensemble.n_trees)
-        probabilities = held_out_probabilities(
-            ensemble, folds, trees, self.check_memory, *self._running
-        )
-        return Evaluation(probabilities, ensemble.sample.y, self.classes_, folds, trees)
+        clusters = self._design(None, groups).clusters
+        probabilities = held_out_probabilities(ensemble, folds, trees, clusters, self._growing)
+        y = ensemble.sample.y
+        return Evaluation(probabilities, y, self.classes_, folds, trees, clusters=clusters)
 
     @property
     def feature_importances_(self) -> FloatArray:
@@ -427,6 +453,14 @@ class OrderedCorrelationForest(MostProbable):
     def _running(self) -> tuple[int, int]:
         """The engine's last two arguments, `verbose` and `n_jobs`."""
         return self.verbose, settings.worker_count(self.n_jobs)
+
+    @property
+    def _growing(self) -> Running:
+        """The same for work that grows more forests."""
+        return Running(*self._running, settings.flag("check_memory", self.check_memory))
+
+    def _design(self, sample_weight: Any, groups: Any) -> SurveyDesign:
+        return SurveyDesign.read(sample_weight, groups, len(self._fitted().sample.y), self._index)
 
     def _fitted(self) -> Ensemble:
         if not hasattr(self, "ensemble_"):

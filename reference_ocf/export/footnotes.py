@@ -10,6 +10,8 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 
+from reference_ocf.export.layout import effect_numbers
+
 
 def sentences(cautions: Iterable[object]) -> list[str]:
     r"""The distinct sentences, in the order in which they first occur.
@@ -19,12 +21,6 @@ def sentences(cautions: Iterable[object]) -> list[str]:
     """
     texts = [caution for caution in dict.fromkeys(cautions) if isinstance(caution, str)]
     return list(dict.fromkeys(line for text in texts for line in text.split("\n") if line))
-
-
-def effect_numbers(table: pd.DataFrame) -> "pd.Series[int]":
-    """For each entry of an effects table, which effect it belongs to: 0, 1, ...."""
-    keys = [key for key in ("row", "term", "contrast") if key in table]
-    return table.groupby(keys, sort=False, observed=True).ngroup()
 
 
 def with_marks(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from reference_ocf.data.labels import shortened
-from reference_ocf.export.footnotes import effect_numbers, with_marks
+from reference_ocf.export.footnotes import with_marks
 from reference_ocf.export.latex_text import latex_text
+from reference_ocf.export.layout import arranged, each_effect, effect_name
 
 _LINES_PER_PAGE = 37
 _NOTE_WIDTH = 85  # characters in a line of notes
@@ -49,7 +50,7 @@ def effects_to_latex(
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/ -]+", label):
         raise ValueError(f"The label {label!r} may hold only letters, digits and : . _ / -")
 
-    table, footnotes = with_marks(table)
+    table, footnotes = with_marks(arranged(table))
     headings = [_stacked(shortened(group)) for group in table["group"].unique()]
     heading = latex_text(title if caption is None else caption)
     if table["std_error"].notna().any():
@@ -68,10 +69,11 @@ def effects_to_latex(
 def _effect_lines(rows: pd.DataFrame, digits: int) -> list[str]:
     """One effect: its name and contrast on the left, estimates over standard errors beside them."""
     first = rows.iloc[0]
-    name = f"{first['term']}, row {first['row']}" if "row" in rows else str(first["term"])
+    name = effect_name(first)
     stub = [latex_text(line) for line in textwrap.wrap(shortened(name), _STUB_WIDTH)] or [""]
     stub[-1] += _raised(first["name_mark"])
-    for line in textwrap.wrap(shortened(first["contrast"]), _STUB_WIDTH + 4):
+    below = textwrap.wrap(shortened(first["contrast"]), _STUB_WIDTH + 4)
+    for line in filter(None, [*below, rows.iloc[-1].get("footer")]):
         line = re.sub(r"(?<![^ ])-(?![^ ])", "$-$", latex_text(line))
         stub.append(rf"\quad{{\footnotesize {line}}}")
 
@@ -108,7 +110,7 @@ def _pages(
     """The lines of each page, with no effect cut in two, and the letters of its footnotes."""
     body: list[str] = []
     letters: set[str] = set()
-    for _, rows in table.groupby(effect_numbers(table).to_numpy()):
+    for rows in each_effect(table):
         lines = _effect_lines(rows, digits)
         own = set(",".join([*rows["name_mark"], *rows["number_mark"]]).split(",")) - {""}
         below = [" ".join(notes), *(footnotes[letter] for letter in letters | own)]

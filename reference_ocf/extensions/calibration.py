@@ -88,12 +88,15 @@ def best_share(in_class: FloatArray, p: FloatArray, q: FloatArray) -> float:
     return float(np.clip(np.sum((in_class - p) * (q - p)) / distance, 0, 1)) if distance else 0.0
 
 
-def calibrate(z: FloatArray, p: FloatArray, y: IntArray) -> Calibration:
+def calibrate(
+    z: FloatArray, p: FloatArray, y: IntArray, clusters: IntArray | None = None
+) -> Calibration:
     """`fit_calibration` with the ridge and the share that do best in cross-validation.
 
     The share matters where the data follow no single index: the forest then keeps the last word.
+    The folds keep any `clusters` whole, and otherwise deal each class out in turn.
     """
-    fold = np.argsort(np.argsort(y, kind="stable")) % N_FOLDS  # each class is dealt out in turn
+    fold = (np.argsort(np.argsort(y, kind="stable")) if clusters is None else clusters) % N_FOLDS
     in_class = np.eye(p.shape[1])[y]
     candidates = []
     for ridge in RIDGES:

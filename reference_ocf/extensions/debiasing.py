@@ -24,6 +24,36 @@ Terms = Callable[[FloatArray], FloatArray]  # from points to b(w), as (n_points,
 
 NEXT_TO_NONE, LIGHT, HEAVY = 1e-6, 3.0, 30.0  # penalties, against sums of squares of about n
 MOST_TERMS = 500  # of one kind
+FINE_GAP, COARSE_GAP = 0.125, 0.5  # between the middle knots of a normal column, in units of z
+
+
+def short_step(step: Step, j: int, w: FloatArray, x: FloatArray, share: float) -> Step:
+    """A step from the values `w` of covariate j, measured in rows of the sorted sample `x`.
+
+    A long tail or an outlier sets the standard deviation, and a step of (3.10) can then span a
+    quarter of the rows. Here each end stops after a `share` of the rows. But from a value that many
+    rows hold, it passes half as many again, up to twice that share: those rows all lean on this one
+    step, which must not be a noisy one. No end passes more than half of the rows on its side.
+
+    >>> x = np.array([0.0, 1, 2, 3, 4, 5, 6, 7, 8, 1000])
+    >>> long = Step(np.array([[0.0]]), np.array([[35.0]]), np.array([35.0]))
+    >>> short_step(long, 0, w=np.array([4.0]), x=x, share=0.2)
+    Step(lower=array([[2.]]), upper=array([[6.]]), width=array([4.]))
+    """
+    w, n = w.clip(x[0], x[-1]), len(x)
+    below, above = np.searchsorted(x, w, side="left"), n - np.searchsorted(x, w, side="right")
+
+    def ends_after(n_rows: float | FloatArray) -> tuple[FloatArray, FloatArray]:
+        down, up = (np.ceil(np.minimum(n_rows, side / 2)).astype(int) for side in (below, above))
+        return x[below - down], x[n - 1 - above + up]
+
+    far, near = (
+        ends_after(share * n),
+        ends_after(np.minimum((n - below - above) / 2, 2 * share * n)),
+    )
+    lower = np.minimum(np.maximum(step.lower[:, j], far[0]), near[0])
+    upper = np.maximum(np.minimum(step.upper[:, j], far[1]), near[1])
+    return Step(moved(step.lower, j, lower), moved(step.upper, j, upper), upper - lower)
 
 
 def observed_step(step: Step, j: int, values: FloatArray) -> Step:
@@ -41,32 +71,50 @@ def observed_step(step: Step, j: int, values: FloatArray) -> Step:
     return Step(moved(step.lower, j, lower), moved(step.upper, j, upper), upper - lower)
 
 
+def bend_penalties(knots: FloatArray, usual_gap: float) -> FloatArray:
+    """The part of its full penalty that a bend pays at each of these knots of one column.
+
+        min(1, (gap / usual_gap)^2), where gap is half the distance between the knot's neighbours
+
+    Where a tail has squeezed most rows together, an ordinary curve needs far sharper bends.
+
+    >>> bend_penalties(np.array([0.0, 0.125, 0.5, 4.0]), usual_gap=0.5)
+    array([0.0625, 0.25  , 1.    , 1.    ])
+    """
+    gaps = np.gradient(knots) if len(knots) > 1 else np.full(len(knots), usual_gap)
+    return np.minimum(1, gaps / usual_gap) ** 2
+
+
 def simple_terms(columns: Columns, own: Sequence[int]) -> tuple[Terms, FloatArray]:
     """The function b(w) for the covariate in the columns `own`, and the penalty of each term.
 
         a constant, and every column z_k                  next to no penalty
-        |z_j - knot| at the covariate's 19 knots          a light one
+        |z_j - knot| at the covariate's 23 knots          a light one
         |z_k - knot| at 5 knots of each other column      a heavy one
         z_j * z_k for each other column                   a heavy one
 
     Either of the last two kinds is left out if it has more than 500 terms.
     """
     is_own = np.isin(np.arange(len(columns.scale)), own)
-    own_bent, bent, partners = columns.can_bend & is_own, columns.can_bend & ~is_own, ~is_own
+    bent, partners = columns.can_bend & ~is_own, ~is_own
     bent &= 5 * bent.sum() <= MOST_TERMS
     partners &= len(own) * partners.sum() <= MOST_TERMS
 
-    def kinds(points: FloatArray) -> list[tuple[FloatArray, float]]:
-        z = columns.standardized(points)
-        return [
-            (np.column_stack([np.ones(len(z)), z]), NEXT_TO_NONE),
-            (bends(z[:, own_bent], columns.knots[:, own_bent]), LIGHT),
-            (bends(z[:, bent], columns.knots[1::4, bent]), HEAVY),
-            ((z[:, is_own, None] * z[:, None, partners]).reshape(len(z), -1), HEAVY),
-        ]
+    fine = columns.knots if columns.fine_knots is None else columns.fine_knots
+    knots = {k: np.unique(fine[:, k]) for k in own if columns.can_bend[k]}
+    penalties = [LIGHT * bend_penalties(at, FINE_GAP) for at in knots.values()]
+    for k in np.flatnonzero(bent).tolist():
+        knots[k] = np.unique(columns.knots[1::4, k])
+        penalties.append(HEAVY * bend_penalties(knots[k], COARSE_GAP))
 
-    penalty = np.concatenate([np.full(b.size, p) for b, p in kinds(columns.centre[None])])
-    return lambda points: np.hstack([b for b, _ in kinds(points)]), penalty
+    def terms(points: FloatArray) -> FloatArray:
+        z = columns.standardized(points)
+        curves = [bends(z[:, [k]], at[:, None]) for k, at in knots.items()]
+        products = (z[:, is_own, None] * z[:, None, partners]).reshape(len(z), -1)
+        return np.column_stack([np.ones(len(z)), z, *curves, products])
+
+    straight, products = np.zeros(1 + len(is_own)), np.full(len(own) * partners.sum(), HEAVY)
+    return terms, np.concatenate([straight, *penalties, products]).clip(min=NEXT_TO_NONE)
 
 
 def effect_on_terms(terms: Terms, step: Step, shares: FloatArray) -> FloatArray:
@@ -129,11 +177,21 @@ def debiased_effect(
     >>> debiased_effect(flat, np.array([0.5, 0.5]), gamma=np.array([-1.0, 1.0]), residuals=r)
     (array([0.5]), array([0.125]))
     """
-    mean = shares @ effects
+    parts = error_parts(effects, shares, gamma, residuals, row_clusters, point_clusters)
+    return shares @ effects + gamma @ residuals, np.sum(np.vstack(parts) ** 2, axis=0)
+
+
+def error_parts(
+    effects: FloatArray,
+    shares: FloatArray,
+    gamma: FloatArray,
+    residuals: FloatArray,
+    row_clusters: IntArray | None = None,
+    point_clusters: IntArray | None = None,
+) -> tuple[FloatArray, FloatArray]:
+    """What the two sums of that variance square: a part for each row, and one for each point."""
     corrections = by_cluster(gamma[:, None] * residuals, row_clusters)
-    deviations = by_cluster(shares[:, None] * (effects - mean), point_clusters)
-    variance = np.sum(corrections**2, axis=0) + np.sum(deviations**2, axis=0)
-    return mean + gamma @ residuals, variance
+    return corrections, by_cluster(shares[:, None] * (effects - shares @ effects), point_clusters)
 
 
 def effective_rows(gamma: FloatArray, clusters: IntArray | None = None) -> float:

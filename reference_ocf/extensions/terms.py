@@ -7,6 +7,7 @@ import numpy as np
 from reference_ocf.arrays import BoolArray, FloatArray
 
 KNOT_LEVELS = np.linspace(0.05, 0.95, 19)
+FINE_LEVELS = np.array([0.01, 0.025, *KNOT_LEVELS, 0.975, 0.99])
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Columns:
     scale: FloatArray
     can_bend: BoolArray  # has more than two values
     knots: FloatArray  # (19, n_columns), as values of z
+    fine_knots: FloatArray | None = None  # (23, n_columns), among the rows inside the range
 
     @classmethod
     def of(cls, X: FloatArray) -> "Columns":
@@ -28,11 +30,17 @@ class Columns:
         unit = np.abs(X).max(axis=0) + np.finfo(float).tiny  # in these units no square overflows
         x = X / unit
         low, high = x.min(axis=0), x.max(axis=0)
-        can_bend = np.any((low < x) & (x < high), axis=0)
+        is_inside = (low < x) & (x < high)
+        can_bend = is_inside.any(axis=0)
         centre = x.mean(axis=0)
         scale = np.where(can_bend, x.std(axis=0), np.where(low < high, (high - low) / 2, 1))
-        knots = np.quantile((x - centre) / scale, KNOT_LEVELS, axis=0, method="lower")
-        return cls(centre * unit, np.where(low < high, scale * unit, np.inf), can_bend, knots)
+        z = (x - centre) / scale
+        knots = np.quantile(z, KNOT_LEVELS, axis=0, method="lower")
+        # A bend at an end of the range is a straight line, so a pile of zeros would waste knots.
+        inside = np.where(is_inside | ~can_bend, z, np.nan)
+        fine_knots = np.nanquantile(inside, FINE_LEVELS, axis=0, method="lower")
+        scale = np.where(low < high, scale * unit, np.inf)
+        return cls(centre * unit, scale, can_bend, knots, fine_knots)
 
     def standardized(self, points: FloatArray) -> FloatArray:
         """z = (w - centre) / scale. It is 0 in a column that is constant in the sample.

@@ -8,11 +8,11 @@ from matplotlib.lines import Line2D
 
 from reference_ocf.export.footnotes import (
     bracketed,
-    effect_numbers,
     footnote_lines,
     sentences,
     with_marks,
 )
+from reference_ocf.export.layout import each_effect, effect_numbers
 from reference_ocf.plotting.protocols import Effects
 from reference_ocf.plotting.style import (
     GREY,
@@ -43,7 +43,7 @@ def plot_effects(effects: Effects, ax: Axes | None = None) -> Axes:
     n_lines = len(note_lines(notes, 0.75 * _WIDTH))
     ax = axes_for(ax, _WIDTH, 1.2 + _height(table) + NOTE_LINE * n_lines)
     add_legend(ax, _draw(table, ax), table["group"].unique())
-    ax.set_title(plain(effects.title), fontsize="medium")
+    ax.set_title(plain(effects.title, 50), fontsize="medium")
     ax.set_xlabel(_axis_label(effects))
     add_notes(ax, notes)
     return ax
@@ -68,7 +68,7 @@ def effect_panels(effects: Effects) -> Figure:
         ax.set_xlim(-reach, reach)  # so that zero lines up from panel to panel
         ax.ticklabel_format(axis="x", scilimits=(-4, 4))
     add_legend(figure, handles, table["group"].unique())
-    axes[0].set_title(plain(effects.title), fontsize="medium")
+    axes[0].set_title(plain(effects.title, 50), fontsize="medium")
     axes[-1].set_xlabel(_axis_label(effects))
     if footer:
         figure.supxlabel("\n".join(footer), x=0.02, ha="left", size="x-small")
@@ -92,8 +92,9 @@ def _notes(effects: Effects, footnotes: dict[str, str]) -> list[str]:
 def _dots(effects: Effects) -> pd.DataFrame:
     """One row for each dot, with the ends of its line in `conf_low` and `conf_high`."""
     if effects.summary != "each":
-        return effects.table
-    groups = effects.table.groupby(["term", "contrast", "group"], sort=False, observed=True)
+        table = effects.shown
+        return table.iloc[np.argsort(pd.factorize(table["term"])[0], kind="stable")]
+    groups = effects.shown.groupby(["term", "contrast", "group"], sort=False, observed=True)
     estimates = groups["estimate"]
     table = pd.DataFrame(
         {
@@ -117,11 +118,12 @@ def _height(table: pd.DataFrame) -> float:
 
 
 def _labels(table: pd.DataFrame) -> list[str]:
-    names = table[["term", "contrast", "name_mark"]].drop_duplicates().itertuples(index=False)
-    return [
-        f"{plain(term, 26)}{bracketed(mark, ' ')}\n{plain(f'({contrast})', 26)}"
-        for term, contrast, mark in names
-    ]
+    labels = []
+    for first in (rows.iloc[0] for rows in each_effect(table)):
+        name = plain(first["term"], 26) + bracketed(first["name_mark"], " ")
+        subgroup = [plain(first["subgroup"], 26)] if "subgroup" in first else []
+        labels.append("\n".join([name, plain(f"({first['contrast']})", 26), *subgroup]))
+    return labels
 
 
 def _draw(table: pd.DataFrame, ax: Axes) -> list[Line2D]:
@@ -160,4 +162,4 @@ def _axis_label(effects: Effects) -> str:
         return "Change in probability: median and middle 80% of rows"
     if effects.table["conf_low"].isna().all():
         return "Change in probability"
-    return f"Change in probability, with {100 * effects.level:g}% interval"
+    return f"Change in {effects.quantity}, with {100 * effects.level:g}% interval"

@@ -29,6 +29,7 @@ SCALES: dict[str, dict[str, tuple[Any, Any]]] = {
         "sizes": ([500], PAPER_SIZES),
         "trees": (100, 2000),
     },
+    "worlds": {"worlds": (8, 60), "replications": (4, 100), "trees": (30, 30)},
     "empirical": {"folds": (10, 100), "trees": (100, 2000)},
 }
 # The paper's five data sets take far longer per fold than the bundled survey does.
@@ -58,6 +59,20 @@ def add_parser(subparsers: Any) -> None:
     _add_choice(study, "--estimators", effects_study.HONEST, ["OCF_H_default"])
     _add_choice(study, "--summaries", debiasing.SUMMARIES, debiasing.SUMMARIES)
 
+    study = _add_study(studies, "worlds", "Beyond the paper: debiased effects in random worlds")
+    _add_scaled(study, "worlds", "worlds", "worlds to draw")
+    _add_scaled(study, "worlds", "replications", "samples per world", least=2)
+    study.add_argument(
+        "--data", type=Path, metavar="DIR", help="more real covariates, beside the bundled survey's"
+    )
+    study.add_argument(
+        "--estimator",
+        choices=list(estimators.FORESTS),
+        default="OCF_H_default",
+        metavar="NAME",
+        help="the forest's settings (default: %(default)s)",
+    )
+
     study = _add_study(studies, "empirical", "Figure 5.1: cross-validation on real data")
     study.add_argument(
         "--data", type=Path, metavar="DIR", help="folder of tables (default: the bundled survey)"
@@ -81,7 +96,7 @@ def run(arguments: Namespace) -> int:
         )
         raise
     print("\n".join(report))
-    if not options.full:
+    if not options.full and options.study != "worlds":
         print("Fewer trees and replications than the paper's widen the gaps. --full has its sizes.")
     return 0
 

@@ -18,6 +18,8 @@ from reference_ocf.replication import (
     prediction,
     runner,
     tables,
+    worlds_report,
+    worlds_study,
 )
 from reference_ocf.replication.store import Store
 
@@ -76,6 +78,20 @@ def run_debiasing(options: Namespace) -> list[str]:
         tables.counts(cells, "replications"),
         _save(store, None, results=rows, summary=cells, by_effect=debiasing.by_effect(rows)),
     ]
+
+
+def run_worlds(options: Namespace) -> list[str]:
+    data = datasets.load(None) | ({} if options.data is None else datasets.load(options.data))
+    digests = tuple(dataset.digest() for dataset in data.values())
+    store = _open(options, data=list(digests), estimator=options.estimator)
+    covariates = [dataset.X for dataset in data.values()]
+    compute = worlds_study.Replication(
+        options.seed, options.trees, options.estimator, covariates, digests
+    )
+    places = list(product(range(options.worlds), range(options.replications)))
+    runner.run(compute, places, worlds_study.PARTS, store, options.jobs, options.scheduler)
+    report = worlds_report.Report.of(store.table(worlds_study.KEYS))
+    return [report.text(), _save(store, None, **vars(report))]
 
 
 def run_empirical(options: Namespace) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reference_ocf.arrays import FloatArray, IntArray
+from reference_ocf.extensions.debiasing import by_cluster
 from reference_ocf.metrics import ranked_errors, squared_errors
 from reference_ocf.results.views import Report, Table
 
@@ -33,6 +34,8 @@ class Evaluation:
         The number of folds, and the trees for each class in each fold's forest.
     remarks
         Further lines to show below the table.
+    clusters
+        Each row's cluster from 0, if the folds kept clusters whole.
     """
 
     probabilities: Mapping[str, FloatArray]
@@ -41,6 +44,7 @@ class Evaluation:
     folds: int
     trees: int
     remarks: tuple[str, ...] = ()
+    clusters: IntArray | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -51,7 +55,8 @@ class Evaluation:
         """A row for each `model` and `metric`: `score`, `difference` and `std_error`.
 
         The metrics are "mse" (5.1) and "rps" (5.3), and lower is better. The difference is the
-        model's score less the baseline's. Its standard error pairs the two on each row.
+        model's score less the baseline's. Its standard error pairs the two on each row, and allows
+        for any clusters.
         """
         if baseline not in self.probabilities:
             raise ValueError(
@@ -61,7 +66,8 @@ class Evaluation:
         for model in self.probabilities:
             for metric, losses in self._losses(model).items():
                 gaps = losses - of_baseline[metric]
-                std_error = gaps.std(ddof=1) / np.sqrt(len(gaps)) if model != baseline else np.nan
+                parts = by_cluster((gaps - gaps.mean())[:, None] / len(gaps), self.clusters)
+                std_error = np.sqrt(len(parts)) * parts.std(ddof=1) if model != baseline else np.nan
                 rows.append((model, metric, losses.mean(), gaps.mean(), std_error))
         return pd.DataFrame(rows, columns=["model", "metric", "score", "difference", "std_error"])
 
@@ -70,13 +76,22 @@ class Evaluation:
         from reference_ocf.plotting.calibration import plot_calibration  # slow to import
 
         models = {name: p for name, p in self.probabilities.items() if name != "class shares"}
-        return plot_calibration(models, self.observed, self.remarks, ax)
+        return plot_calibration(models, self.observed, self._remarks, ax)
 
     def __repr__(self) -> str:
         return str(self._report())
 
     def _repr_html_(self) -> str:
         return self._report()._repr_html_()
+
+    @property
+    def _remarks(self) -> tuple[str, ...]:
+        if self.clusters is None:
+            return self.remarks
+        return (
+            f"The folds keep each of {self.clusters.max() + 1:,} clusters whole.",
+            *self.remarks,
+        )
 
     def _losses(self, model: str) -> dict[str, FloatArray]:
         """The terms of (5.1) and (5.3) for each row."""
@@ -96,7 +111,7 @@ class Evaluation:
             f"Each of {self.folds} folds of the {len(self.observed):,} rows is predicted from the "
             f"others, by forests of {self.trees:,} trees for each class. This comparison and the "
             "calibrated forest are not from the paper.",
-            *self.remarks,
+            *self._remarks,
         ]
         header = ["", "MSE", "less the logit's", "RPS", "less the logit's"]
         return Report.of("Scores on rows that were held out", [Table(header, rows)], notes)

@@ -75,7 +75,7 @@ def test_effects_of_columns_from_get_dummies_are_cautioned(table, summary):
     X, y = table
     model = small_forest().fit(pd.get_dummies(X, columns=["region"], drop_first=True), y)
     effects = model.marginal_effects(summary=summary).table
-    is_cautioned = effects["caution"].fillna("").str.contains("It moves alone")
+    is_cautioned = effects["caution"].fillna("").str.contains("tied to each other")
     assert is_cautioned.equals(effects["term"].str.startswith("region_"))
 
 
@@ -85,5 +85,5 @@ def test_a_column_beside_a_function_of_itself_is_cautioned(table, function):
     X, y = table
     model = small_forest().fit(X.assign(twin=function(X["age"]), other=X["age"] % 7), y)
     effects = model.marginal_effects().table
-    is_cautioned = effects["caution"].fillna("").str.contains("a function of this one")
+    is_cautioned = effects["caution"].fillna("").str.contains("'age', 'twin' are tied")
     assert is_cautioned.equals(effects["term"].isin(["age", "twin"]))

@@ -1,9 +1,14 @@
+import math
+import warnings
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
 
 from reference_ocf import CalibratedForest
+from reference_ocf.engine import averages
 from reference_ocf.engine.survey_design import SurveyDesign
 from reference_ocf.extensions import debiasing
 from reference_ocf.extensions.terms import Columns
@@ -83,11 +88,46 @@ def test_the_spread_of_the_points_effects_adds_the_variance_of_their_mean():
 def test_the_terms_of_a_point_by_pencil():
     X = np.column_stack([np.arange(22.0), np.arange(22) % 2, np.arange(22.0)[::-1]])
     terms, penalty = debiasing.simple_terms(Columns.of(X), own=[0])
-    sd = np.sqrt((22**2 - 1) / 12)  # the point is (13, 1, 8), and the knots are 1, 2, ..., 19
+    sd = np.sqrt((22**2 - 1) / 12)  # the point is (13, 1, 8), and its own knots are 1, 2, ..., 19
     expected = [1, 2.5 / sd, 1, -2.5 / sd, *abs(13 - np.arange(1, 20)) / sd]
     expected += [*abs(8 - np.array([2, 6, 10, 14, 18])) / sd, 2.5 / sd, -((2.5 / sd) ** 2)]
     np.testing.assert_allclose(terms(X[[13]])[0], expected, atol=1e-12)
     assert penalty.tolist() == [1e-6] * 4 + [3] * 19 + [30] * 7
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_short_step_is_that_of_a_plain_loop(seed):
+    rng = np.random.default_rng(seed)
+    x = np.sort(
+        rng.lognormal(0, 2, 150).round(rng.integers(3)) * (rng.random(150) > rng.random() / 2)
+    )
+    w, reach = np.append(x, [-1.0, x[-1] + 1, 0.123]), 0.1 * x.std()
+    papers = continuous_step(w[:, None], 0, reach, x[0], x[-1])
+    step = debiasing.short_step(papers, 0, w, x, share=0.04)
+    for i, value in enumerate(w.clip(x[0], x[-1])):
+        sides = (
+            (step.lower, papers.lower, x[x < value][::-1]),
+            (step.upper, papers.upper, x[x > value]),
+        )
+        for ours, theirs, rows in sides:
+            path = [value, *rows]  # the values that this end passes, in order
+            far, near = (
+                path[math.ceil(min(n, len(rows) / 2))] for n in (6, min(np.sum(x == value) / 2, 12))
+            )
+            by_distance = partial(lambda end, start: abs(end - start), start=value)
+            assert ours[i, 0] == max(min(theirs[i, 0], far, key=by_distance), near, key=by_distance)
+    assert (step.width > 0).all()
+
+
+@pytest.mark.parametrize("outlier", [1, 1000])
+def test_the_effect_of_a_skewed_covariate_is_its_mean_derivative(outlier):
+    rng = np.random.default_rng(0)
+    x = rng.lognormal(0, 1.2, 6000)
+    x[0] *= outlier
+    p = (x + 0.2) / (x + 1.2)  # a logit in log(x + 0.2), with the derivative 1 / (x + 1.2)^2
+    effect = debiased(fitted(x[:, None], rng.random(6000) < p)).table.iloc[-1]
+    truth = np.mean((x + 1.2) ** -2.0)
+    assert abs(effect.estimate - truth) < 3 * effect.std_error < truth / 3
 
 
 def test_a_step_of_one_gap_stays_one_gap_despite_rounding():
@@ -165,39 +205,53 @@ def test_weights_pick_the_population_and_follow_the_rows_of_a_subgroup():
 def test_a_subgroup_leans_on_its_own_rows():
     X = np.array([[0.0], [1.0], [1.0], [2.0]])
     design = SurveyDesign.read([10, 1, 3, 1], None, 4)
-    shares, row_weights = design.shares_and_row_weights(X, X[[3, 1, 2]])
-    np.testing.assert_allclose(shares, [0.2, 0.4, 0.4])
-    np.testing.assert_allclose(row_weights, np.array([1, 1, 3, 1]) / 1.5)
+    mean = averages.over_points(X, X[[3, 1, 2]], design)
+    np.testing.assert_allclose(mean.shares, [0.2, 0.4, 0.4])
+    np.testing.assert_allclose(mean.row_weights, np.array([1, 1, 3, 1]) / 1.5)
 
 
-def test_clusters_of_copies_widen_the_errors():
-    X, y = sample(200)
-    rows = np.arange(200).repeat(4)
-    model = fitted(X.iloc[rows].reset_index(drop=True), y[rows])
-    plain, clustered = debiased(model), debiased(model, groups=[f"p{i}" for i in rows])
-    assert clustered.table["estimate"].equals(plain.table["estimate"])
-    ratio = clustered.table["std_error"] / plain.table["std_error"]
-    assert ratio.between(1.8, 2).all()  # 2 for exact copies; their residuals differ a little
-    assert "200 clusters" in str(clustered)
+def test_trees_caps_the_forest_as_if_it_had_been_grown_smaller(model):
+    larger = small_forest(n_estimators=110).fit(*sample())
+    for options in {}, {"groups": np.arange(600) // 10}:
+        capped = debiased(larger, covariates="x", trees=25, **options)
+        assert capped.table.equals(debiased(model, covariates="x", **options).table)
+    usual, hundred, every = (debiased(larger, covariates="x", trees=n) for n in (None, 100, 999))
+    assert usual.table.equals(hundred.table)
+    assert not usual.table.equals(every.table)
 
 
-def test_an_effect_that_rests_on_few_rows_or_clusters_says_so(model):
-    X, y = sample()
-    table = debiased(fitted(X.assign(rare=np.arange(600) < 8), y)).table
-    assert set(table.dropna(subset="caution")["term"]) == {"rare"}
-    assert "fewer than 25 rows" in table["caution"].dropna().iloc[0]
-    assert debiased(model, X.head(3)).table["caution"].str.contains("a mean over fewer").all()
-    cautions = debiased(model, groups=np.arange(600) % 10).table["caution"]
-    assert cautions.str.contains("fewer than 25 clusters").all()
+def test_large_subsamples_get_the_trees_that_they_need():
+    model = small_forest(n_estimators=600, max_samples=0.99, max_depth=2).fit(*sample(200))
+    with pytest.raises(ValueError, match="Use more trees"):
+        debiased(model, covariates="x", trees=100)
+    with warnings.catch_warnings(action="ignore"):
+        assert debiased(model, covariates="x").table["std_error"].gt(0).all()
 
 
-def test_a_rare_class_among_the_rows_of_a_small_level_is_cautioned():
+def test_a_class_that_a_rare_level_never_reaches_keeps_an_interval_and_needs_no_caution():
     X, y = sample(1000)
-    y[::40] = 3
-    table = debiased(fitted(X.assign(rare=np.arange(1000) < 40), y)).table
-    cautioned = table.dropna(subset="caution")
-    assert cautioned[["term", "group"]].values.tolist() == [["rare", 3]]
-    assert "fewer than 3 are expected in this class" in cautioned["caution"].iloc[0]
+    y[20::40] = 3  # 2.5% of the rows, and by chance none of the level's 15
+    effect = debiased(fitted(X.assign(rare=np.arange(1000) < 15), y), covariates="rare").table
+    assert effect["estimate"].iloc[-1] == pytest.approx(-0.025, abs=0.015)
+    assert effect["conf_high"].iloc[-1] > 1 / 30  # half a row of the 15
+    assert effect["caution"].isna().all()
+
+
+def test_a_mean_over_few_points_says_so(model):
+    X, _ = sample()
+    assert debiased(model, X.head(3)).table["caution"].str.contains("a mean over fewer").all()
+
+
+def test_a_derivative_at_a_pile_of_zeros_says_what_it_is():
+    X, y = sample()
+    spent = np.maximum(
+        np.arange(600.0) - 299, 0
+    )  # from 0, a step passes 8.2% of the rows: 49.2, so 50
+    model = fitted(X.assign(spent=spent, some=np.roll(spent, 99) + (X.x > 0)), y)
+    table = debiased(model, bandwidth=0.1025).table
+    assert set(table.dropna(subset="caution")["term"]) == {"spent"}
+    assert "50% of the rows have 'spent' = 0" in table["caution"].dropna().iloc[0]
+    assert "slope from 0 to 50." in table["caution"].dropna().iloc[0]
 
 
 def test_points_outside_the_sample_are_cautioned(model):
@@ -243,6 +297,7 @@ def test_a_level_without_weight_gets_no_effect(model):
         ({"groups": np.arange(600) % 4}, "only 4 cluster"),
         ({"groups": np.arange(600) // 60, "sample_weight": np.arange(600) < 99}, "only 2 cluster"),
         ({"groups": [None, *range(599)]}, "missing.*row 0"),
+        ({"trees": 0}, "trees must be a whole number"),
         ({"normalize": False}, "always normalised"),
     ],
 )
@@ -257,11 +312,10 @@ def test_weights_and_clusters_elsewhere_are_told_where_they_work(model, name):
     calls = [
         (model.marginal_effects, None, "mean"),
         (small_forest().fit, X, y),
-        (CalibratedForest().fit, X, y),
         (model.score, X, y),
         (model.predict_interval, X),
         (model.out_of_sample_proba,),
-        (model.evaluate,),
+        *[(CalibratedForest().fit, X, y), (model.evaluate,)] * (name == "sample_weight"),
     ]
     for method, *arguments in calls:
         with pytest.raises(ValueError, match=f"takes no {name}.*summary='debiased_mean'"):
