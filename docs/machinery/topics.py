@@ -76,7 +76,8 @@ def signposts(here: str) -> str:
                 stops.append(
                     "Next topic: " + link(following, next(iter(parts(following)[0])), here)
                 )
-            lines.append(f"{link(topic, 'method/index.md', here)}: {' → '.join(stops)}")
+            name = link(f"Topic: {topic}", "method/index.md#the-path-through-the-course", here)
+            lines.append(f"{name} · {' → '.join(stops)}")
     return "".join(f"\n\n{line}\n{{ .topic data-search-exclude }}" for line in lines)
 
 
