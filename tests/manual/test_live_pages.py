@@ -69,16 +69,24 @@ def test_the_whole_method_gives_the_estimators_digits(hook):
 
 
 @pytest.mark.parametrize("name", LIVE)
-def test_every_example_gives_its_printed_output(surf, hook, name):
+def test_a_page_shows_its_outputs_without_loading_python(surf, hook, name):
     page = surf(f"method/{name}.html")
     outputs = [example["output"] for example in hook("live").EXAMPLE.finditer(PAGES[name])]
-    panels = page.locator(".live.example").all()
     assert len(outputs) == PAGES[name].count('title="Try it"')
-    assert [printed(panel) for panel in panels] == outputs
+    assert [printed(panel) for panel in page.locator(".live.example").all()] == outputs
+    assert page.locator(".cm-editor").count() == len(outputs)
     assert not [url for url in page.asked if "/python/" in url]
-    for panel, output in zip(panels[::-1], outputs[::-1], strict=True):
-        panel.locator(".printed code").evaluate("code => code.replaceChildren()")
-        assert (run(panel, "Run"), printed(panel)) == ("Done.", output)
+
+
+def test_every_example_gives_its_printed_output(surf, hook):
+    """All are run in the editors of one page, so that Python starts only once."""
+    first, second, *_ = surf("method/tree.html").locator(".live.example").all()
+    assert (run(second, "Run"), printed(second)) == ("Done.", "0.5\n")
+    for name in LIVE:
+        for i, example in enumerate(hook("live").EXAMPLE.finditer(PAGES[name])):
+            panel = second if i else first
+            write(panel, example["code"])
+            assert (run(panel, "Run"), printed(panel)) == ("Done.", example["output"]), name
 
 
 def test_an_edit_runs_after_a_failed_download_and_a_forest_has_the_native_bits(surf, capsys):
