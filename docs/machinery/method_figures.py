@@ -134,4 +134,6 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, page: Page, **kwargs: object) -> str:
+    if not page.file.src_uri.startswith("method/"):  # results.py has such a mark of its own
+        return markdown
     return re.sub(r"<!-- figure (.+) -->", rf"![\1]({page.file.name}.svg){{ .figure }}", markdown)

@@ -54,7 +54,12 @@ def test_each_equation_has_an_example_and_each_page_one_figure(site, name):
     assert with_formula
     assert all('title="Try it"' in text for text in with_formula)
     assert (site / "method" / f"{name}.html").read_text("utf-8").count(f'src="{name}.svg"') == 1
-    assert (site / "method" / f"{name}.svg").exists()
+
+
+def test_every_picture_of_the_site_exists(site):
+    for page in site.glob("*/*.html"):
+        for source in re.findall(r'<img [^>]*src="(.*?)"', page.read_text("utf-8")):
+            assert (page.parent / source).exists(), page
 
 
 def test_the_whole_method_gives_the_estimators_digits(hook):
