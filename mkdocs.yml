@@ -63,7 +63,6 @@ nav:
   - Using it:
       - your-data.md
       - beyond.md
-      - survey.md
       - figures.md
       - scikit-learn.md
       - saving.md
@@ -121,7 +120,6 @@ nav:
           - Findings: replication.md
           - replication/probabilities.md
           - replication/effects.md
-          - replication/mean-effects.md
           - replication/real-data.md
       - speed.md
   - Reference:

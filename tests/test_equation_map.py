@@ -1,6 +1,5 @@
 """docs/equations.md leads from every equation to a function, a test and a notebook."""
 
-import ast
 import inspect
 import pkgutil
 import re
@@ -12,18 +11,24 @@ from tests.test_notebooks import NUMBERED, sections
 
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs" / "equations.md").read_text(encoding="utf-8")
-ENTRIES = dict(re.findall(r"^### (\w+ [\d.]+):(.*?)(?=^#|\Z)", PAGE, re.DOTALL | re.MULTILINE))
+ROWS = [
+    (label if label.startswith("Definition") else f"Equation {label}", row)
+    for label, row in re.findall(r"^\| \*\*(.+?)\*\*(.*)", PAGE, re.MULTILINE)
+]
+ENTRIES = dict(ROWS)
+TESTS = "\n".join(file.read_text(encoding="utf-8") for file in ROOT.glob("tests/**/test_*.py"))
 
 every_entry = pytest.mark.parametrize(("name", "entry"), ENTRIES.items(), ids=list(ENTRIES))
 
 
 def test_every_equation_and_definition_has_one_entry():
-    assert re.findall(r"^### (.+?):", PAGE, re.MULTILINE) == NUMBERED
+    assert [name for name, _ in ROWS] == NUMBERED
 
 
 @every_entry
 def test_an_equation_is_typeset(name, entry):
     assert entry.count("$$") == (2 if name.startswith("Equation") else 0)
+    assert entry.count("|") == 3, "A bar in a formula would end its cell."
 
 
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/method/*.md")), ids=lambda p: p.name)
@@ -49,11 +54,8 @@ def test_the_functions_exist_and_their_docstrings_name_the_equation(name, entry)
 
 @every_entry
 def test_the_tests_exist(name, entry):
-    references = re.findall(r"`(tests/[\w/]+\.py)::(test_\w+)`", entry)
-    assert references
-    for file, test in references:
-        module = ast.parse((ROOT / file).read_text(encoding="utf-8"))
-        assert test in [node.name for node in module.body if isinstance(node, ast.FunctionDef)]
+    (test,) = re.findall(r"`(test_\w+)`", entry)
+    assert TESTS.count(f"\ndef {test}(") == 1
 
 
 @every_entry

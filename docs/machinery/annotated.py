@@ -128,7 +128,7 @@ def check_note(note: re.Match[str], source: Source, shown: list[list[int]]) -> N
 def equations() -> dict[str, str]:
     """The formula under each number in the map of equations."""
     page = (ROOT / "docs" / "equations.md").read_text(encoding="utf-8")
-    return dict(re.findall(r"^### Equation ([\d.]+):.*\n\n(\$\$[^$]+\$\$)", page, re.MULTILINE))
+    return dict(re.findall(r"^\| \*\*([\d.]+)\*\* [^$\n]*(\$\$[^$]+\$\$)", page, re.MULTILINE))
 
 
 def annotate(markdown: str, module_text: str) -> str:

@@ -20,12 +20,14 @@ from reference_ocf.replication import plots, tables
 
 DOCS = Path(__file__).parents[1]
 FOLDER, RESULTS = DOCS / "replication", DOCS / "results"
-PAGES = [DOCS / "replication.md", *sorted(FOLDER.glob("*.md"))]
+PAGES = [
+    DOCS / "replication.md",
+    *(FOLDER / f"{name}.md" for name in ("probabilities", "effects", "real-data")),
+]
 STUDIES = ("prediction", "effects", "empirical")
 DATA_SETS = ["vlbw", "mammography", "support", "nhanes", "wines"]
-HEADINGS = {"term": "Covariate", "group": "Class", "std_dev": "Spread", "std_error": "Std. error"}
-HEADINGS |= {name: name.capitalize() for name in ("design", "truth", "bias", "coverage")}
-PLOTTED_EFFECTS = "estimator == 'OCF_H' and measure in ['squared_bias', 'variance', 'coverage']"
+HEADINGS = {"design": "Design", "term": "Covariate", "group": "Class", "truth": "Truth"}
+HEADINGS |= {"bias": "Bias", "std_error": "Std. error", "coverage": "Coverage"}
 BLOCK = re.compile(r"(<!-- (?!end)([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -48,50 +50,26 @@ def spread(
     return markdown(table.rename(columns={name: name.capitalize() for name in rows}))
 
 
-def by_design(cells: pd.DataFrame, rows: str) -> str:
-    """A table for each design, which keeps them narrow enough for a phone."""
-    parts = cells.groupby("design")
-    return "\n\n".join(f"**Design {design}**\n\n{spread(part, [rows])}" for design, part in parts)
-
-
 def from_to(values: pd.Series, form: str = "{:.2f}") -> str:
     return f"{form.format(values.min())} to {form.format(values.max())}"
 
 
-def with_text(cells: pd.DataFrame, column: str) -> pd.DataFrame:
-    """Cells with their text, and with the names in `column` in the paper's order."""
-    place = {name: i for i, name in enumerate(tables.in_order(cells[column]))}
-    cells = cells.assign(text=cells.apply(tables.cell, axis=1), place=cells[column].map(place))
-    return cells.sort_values(["design", "place", "n"])
-
-
-def misses(cells: pd.DataFrame, names: list[str]) -> str:
-    missed = cells[~cells["agrees"].fillna(True)]
-    verdict = tables.agreement(cells)
-    if missed.empty:
-        return verdict
-    table = missed[[*names, "design", "n"]].assign(cell=missed["text"])
-    return f"{verdict} These are not:\n\n{markdown(table.rename(columns=str.capitalize))}"
-
-
 def prediction_blocks() -> dict[str, str]:
-    cells = with_text(read("prediction"), "estimator")
-    printed, mse = cells[cells["paper"].notna()], cells[cells["metric"] == "mse"]
+    cells = read("prediction")
+    mse = cells.query("metric == 'mse'")
     forests = mse[mse["estimator"].str.match("OCF|MRF")].query("n == 2000")
-    in_full = cells[cells.groupby("estimator")["n"].transform("nunique") > 1]
+    forests = forests.assign(text=forests["ours"].map("{:.3f}".format))
     errors = mse.pivot(index=["design", "n"], columns="estimator", values="ours")
     excess = errors.div(errors["OCF_H"], axis=0) - 1
-    settings = {"Our defaults": "OCF_H_default", 'Ours with `"weighted"`': "OCF_H_weighted"}
-    ranges = [(name, from_to(excess[key], "{:.0%}")) for name, key in settings.items()]
+    default, weighted = (from_to(excess[f"OCF_H_{x}"], "{:.0%}") for x in ("default", "weighted"))
     return {
-        "excess": markdown(pd.DataFrame(ranges, columns=["Settings", "Extra error"])),
-        "prediction verdict": misses(printed, ["metric", "estimator"]),
-        "prediction convergence": tables.convergence(cells, ["design", "n"], "replications"),
-        "settings": spread(forests, ["estimator"], "design", "Design {}"),
-        **{
-            f"prediction {metric}": by_design(part, "estimator")
-            for metric, part in in_full.groupby("metric")
-        },
+        "excess": f"Over the twelve scenarios, its mean squared error is {default} larger than with"
+        f' the R package\'s settings. With `criterion="weighted"` it is {weighted} larger.',
+        "prediction verdict": f"{tables.agreement(cells)} "
+        + tables.convergence(cells, ["design", "n"], "replications"),
+        "settings": spread(
+            forests.sort_values(["estimator", "design"]), ["estimator"], "design", "Design {}"
+        ),
     }
 
 
@@ -104,60 +82,35 @@ def coverage_ranges(cells: pd.DataFrame) -> str:
 
 
 def effects_blocks() -> dict[str, str]:
-    cells = with_text(read("effects"), "measure")
-    printed = cells[cells["paper"].notna()]
-    rounding = cells.query("estimator == 'OCF_H' and measure == 'squared_bias_rounded'")
-    keys = ["estimator", "summary", "design", "n"]
-    wide = cells.pivot(index=keys, columns="measure", values="ours").reset_index()
-    ratios = wide.assign(text=(wide["estimated_variance"] / wide["variance"]).map("{:.2f}".format))
-    means = cells.query("summary == 'mean'")
-    each = read("mean_effects").query("estimator == 'OCF_H_default'")
-    worst = each.loc[each.groupby(["design", "n"])["coverage"].idxmin()].drop(columns=keys[:2])
-    worst = worst.round(3).rename(columns=HEADINGS)
-    defaults = cells.query("estimator == 'OCF_H_default' and measure == 'coverage'")
+    cells = read("effects")
+    wide = cells.query("estimator == 'OCF_H'").pivot(
+        index=["summary", "n", "design"], columns="measure", values="ours"
+    )
+    ratios = from_to(wide["estimated_variance"] / wide["variance"], "{:.1f}")
+    rounded = wide.loc["at_mean", "squared_bias_rounded"].groupby("n").agg(from_to, "{:.4f}")
+    each = read("mean_effects").query("estimator == 'OCF_H_default' and n == 2000")
+    worst = each.loc[each.groupby("design")["coverage"].idxmin(), list(HEADINGS)]
     return {
         "coverage ranges": coverage_ranges(cells.query("measure == 'coverage'")),
-        "effects verdict": misses(printed, ["summary", "measure"]),
-        **{
-            f"effects {measure}": spread(part.sort_values("summary", kind="stable"), keys[1:3])
-            for measure, part in printed.groupby("measure")
-        },
-        "rounding": spread(rounding, ["design"]),
-        "ratios": spread(ratios.query("estimator == 'OCF_H'"), keys[1:3]),
-        **{
-            f"mean {measure}": spread(part, ["design", "estimator"])
-            for measure, part in means.groupby("measure")
-        },
-        "worst": markdown(worst.astype(object)),
-        "defaults": spread(defaults.query("summary == 'at_mean'"), ["design"]),
+        "effects verdict": tables.agreement(cells),
+        "ratios": f"The estimated variance (3.15) averages {ratios} times the variance over"
+        " the replications.",
+        "rounding": f"Against the truth at that point, the squared bias is {rounded[500]} at"
+        f" n = 500, and falls to {rounded[4000]} at n = 4,000.",
+        "worst": markdown(worst.round(3).rename(columns=HEADINGS).astype(object)),
     }
-
-
-def empirical_blocks() -> dict[str, str]:
-    boxes = read("empirical")
-    names = tables.in_order(boxes["estimator"])
-    blocks = {}
-    for metric, part in boxes.groupby("metric"):
-        part = part.assign(text=part["mean"].map("{:.3f}".format))
-        part.loc[part["not_converged"] > 0, "text"] += part["not_converged"].map(" [{}]".format)
-        table = part.pivot(index="estimator", columns="dataset", values="text").loc[
-            names, DATA_SETS
-        ]
-        blocks[f"empirical {metric}"] = markdown(table.rename_axis("Estimator").reset_index())
-    return blocks
 
 
 def figures() -> dict[str, Callable[..., Figure]]:
-    """For each measure of each study, a function that draws its figure."""
-    studies = {
-        "prediction": (plots.prediction, read("prediction").dropna(subset="paper"), "metric"),
-        "effects": (plots.effects, read("effects").query(PLOTTED_EFFECTS), "measure"),
-        "empirical": (partial(plots.empirical, datasets=DATA_SETS), read("empirical"), "metric"),
-    }
+    """The functions that draw the pages' figures."""
+    prediction = read("prediction").dropna(subset="paper").query("metric == 'mse'")
+    effects = read("effects").query("estimator == 'OCF_H'")
+    empirical = read("empirical").query("metric == 'mse'")
     return {
-        f"{study}_{measure}": partial(plot, part)
-        for study, (plot, cells, column) in studies.items()
-        for measure, part in cells.groupby(column)
+        "prediction_mse": partial(plots.prediction, prediction),
+        "effects_coverage": partial(plots.effects, effects.query("measure == 'coverage'")),
+        "effects_squared_bias": partial(plots.effects, effects.query("measure == 'squared_bias'")),
+        "empirical_mse": partial(plots.empirical, empirical, datasets=DATA_SETS),
     }
 
 
@@ -165,12 +118,12 @@ def picture(name: str) -> str:
     """A figure's panels side by side, or on a phone one under another."""
     return (
         f'<picture><source media="(max-width: 45em)" srcset="{name}_stacked.png">'
-        f'<img src="{name}.png" alt="A plot of the tables in this section"></picture>'
+        f'<img src="{name}.png" alt="The results described above"></picture>'
     )
 
 
 def filled(page: str) -> str:
-    blocks = prediction_blocks() | effects_blocks() | empirical_blocks()
+    blocks = prediction_blocks() | effects_blocks()
     blocks |= {f"figure {name}": picture(name) for name in figures()}
     return BLOCK.sub(lambda found: f"{found[1]}\n{blocks[found[2]]}\n\n{found[3]}", page)
 
