@@ -95,8 +95,8 @@ def effects_blocks() -> dict[str, str]:
         "effects verdict": tables.agreement(cells),
         "ratios": f"The estimated variance (3.15) averages {ratios} times the variance over"
         " the replications.",
-        "rounding": f"Against the truth at that point, the squared bias is {rounded[500]} at"
-        f" n = 500, and falls to {rounded[4000]} at n = 4,000.",
+        "rounding": f"Against the truth at that other point, the squared bias is {rounded[500]}"
+        f" at n = 500, and falls to {rounded[4000]} at n = 4,000.",
         "worst": markdown(worst.round(3).rename(columns=HEADINGS).astype(object)),
     }
 
