@@ -248,7 +248,7 @@ def test_an_example_opened_from_disk_shows_its_output_and_says_why_it_cannot_run
 
 def test_equation_3_4_has_its_hat(visit):
     """The ink over "MSE" is a hat and letters, with a blank row of pixels between them."""
-    accent = visit("equations").locator("h3[id^=equation-34] + p mover").first
+    accent = visit("equations").locator("td:has(strong:text-is('3.4')) mover").first
     is_ink = imread(io.BytesIO(accent.screenshot()))[:, :, 0] < 0.6
     assert re.search("1+0+1+", "".join(str(int(row.any())) for row in is_ink))
 
