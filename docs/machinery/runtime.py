@@ -2,7 +2,7 @@
 
 The versions and hashes are in runtime.toml. Git ignores the folder that this fills:
 
-    .runtime/python/       Pyodide, and the wheels of numpy, pytest and Hypothesis
+    .runtime/python/       Pyodide, and the wheels of numpy and pytest
     .runtime/editor/       CodeMirror, one module for each of its packages
     .runtime/notices.txt   their licences
 """
