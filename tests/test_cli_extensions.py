@@ -108,6 +108,15 @@ def test_bad_options_are_refused_before_anything_is_fitted(
     assert out == ""
 
 
+def test_subgroups_can_be_ordered_though_they_are_no_covariate(table, tmp_path, capsys):
+    table.assign(wave=["early", "late"] * 150).to_csv(tmp_path / "data.csv", index=False)
+    options = "--summary debiased_mean --covariates x"
+    assert fit(tmp_path, f"{options} --by wave --ordered wave=late,early") == 0
+    assert set(pd.read_csv(tmp_path / "out" / "differences.csv").subgroup) == {"early - late"}
+    assert fit(tmp_path, f"{options} --overwrite") == 0
+    assert "differences.csv, differences.tex and differences.png are" in capsys.readouterr().err
+
+
 def test_ctrl_c_during_the_effects_keeps_the_model(table, tmp_path, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt

@@ -174,7 +174,8 @@ def run(arguments: argparse.Namespace) -> int:
         write(_evaluation_writers(evaluation), EVALUATION_OUTPUTS)
     for option, files in ("--evaluate", EVALUATION_OUTPUTS), ("--by", DIFFERENCE_OUTPUTS):
         if folder is not None and files[0] not in names and (folder / files[0]).exists():
-            warn(f"{' and '.join(files)} are of an older fit. Renew them with {option}.")
+            older = f"{', '.join(files[:-1])} and {files[-1]}"
+            warn(f"{older} are of an older fit. Renew them with {option}.")
     return 0
 
 

@@ -103,7 +103,7 @@ def read_sample_with(
     covariates = covariates or [name for name in names if name not in apart]
     if not covariates:
         raise ValueError(f"The file has no column besides {listing(others)}, so no covariates.")
-    if unused := [name for name in orders if name not in covariates]:
+    if unused := [name for name in orders if name not in (*covariates, extra.get("--by"))]:
         raise ValueError(f"--ordered names {unused[0]!r}, but --covariates does not. Add it there.")
 
     is_value = _is_value_in(raw)
@@ -121,8 +121,8 @@ def read_sample_with(
     explained = {*others, *labels, *orders}
     note_roles(column for name, column in X.items() if name not in explained)
     further: dict[str, Any] = {option: columns[name] for option, name in extra.items()}
-    if extra.get("--by") in X:
-        further["--by"] = X[extra["--by"]]  # with the order of its levels
+    if (by := extra.get("--by")) is not None:
+        further["--by"] = _covariate(columns[by], orders.get(by), raw)
     if ids:
         further["--cluster"] = raw.identifiers(ids).iloc[table.index - 1].set_axis(table.index)
     y = y.rename(names.asked_as.get(outcome, outcome))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reference_ocf.arrays import FloatArray, IntArray
-from reference_ocf.data.checks import listing
+from reference_ocf.data.checks import listing, plain
 from reference_ocf.data.encoding import Covariate, Encoding
 from reference_ocf.data.notes import note_codes
 from reference_ocf.data.per_row import column_per_row
@@ -33,8 +33,13 @@ class Subgroups:
         """From a covariate's name or position, or from one value for each row of `X`."""
         if isinstance(by, list | tuple) and len(by) == 1:
             by = by[0]
-        if isinstance(by, str | int):
-            (covariate,) = encoding.select(by)
+        if _are_several_columns(by, encoding, len(X)):
+            raise ValueError(
+                "by takes one column. To cross several, join their values into one, as in "
+                "data['sex'].astype(str) + ', ' + data['region'].astype(str)."
+            )
+        if isinstance(by, str | int | np.integer):
+            (covariate,) = encoding.select(plain(by))
             x = places(covariate, X)
             if covariate.levels:
                 levels = pd.Index(covariate.levels, dtype=object)
@@ -78,3 +83,10 @@ class Subgroups:
                     )
             result.append(Average.weighted(of_rows, of_rows))
         return result
+
+
+def _are_several_columns(by: Any, encoding: Encoding, n_rows: int) -> bool:
+    """A table, or a list of names or of columns, as pandas' `groupby` would take."""
+    if isinstance(by, list | tuple) and 1 < len(by) < n_rows:
+        return np.ndim(by[0]) > 0 or by[0] in encoding.names
+    return isinstance(by, pd.DataFrame) and by.shape[1] > 1

@@ -83,7 +83,10 @@ class CalibratedForest(MostProbable):
 
     @property
     def forest_(self) -> OrderedCorrelationForest:
-        """The fitted forest. Save this, and wrap it again after loading."""
+        """The fitted forest. Save this, and wrap it again after loading.
+
+        A forest does not keep `groups`. If they were given, pickle the calibrated forest instead.
+        """
         return self._fitted().forest
 
     @property

@@ -72,6 +72,6 @@ def debiased_mean(
         terms,
         [contrast.label(points) for contrast in contrasts],
         classes,
-        None if clusters is None else [len(np.unique(clusters[mean.rows])) for mean in means],
+        None if clusters is None else [np.unique(clusters[mean.rows]) for mean in means],
     )
     return MarginalEffects(joint.table(level), "debiased_mean", level, remarks, joint)

@@ -18,7 +18,8 @@ def effect_numbers(table: pd.DataFrame) -> "pd.Series[int]":
 def arranged(table: pd.DataFrame) -> pd.DataFrame:
     """The entries by effect and then by class, however the table was sorted or thinned out.
 
-    Effects keep the order in which they first occur. An entry that was dropped has no numbers.
+    Effects keep the order in which they first occur. An entry that was dropped has no numbers,
+    and is marked in the column `is_dropped`.
     """
     effect = effect_numbers(table).to_numpy()
     # Classes have an order of their own, but text that does not declare it keeps the table's.
@@ -31,7 +32,14 @@ def arranged(table: pd.DataFrame) -> pd.DataFrame:
     grid = grid.reset_index(drop=True).assign(group=classes[np.indices(place.shape)[1].ravel()])
     if is_gap.any():
         grid.loc[is_gap.ravel(), grid.columns.difference([*KEYS, "group"])] = np.nan
+        grid["is_dropped"] = is_gap.ravel()
     return grid
+
+
+def gathered(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """The entries that agree in these columns side by side, in the order of their first one."""
+    first = table.groupby(list(keys), sort=False, observed=True).ngroup()
+    return table.iloc[np.argsort(first.to_numpy(), kind="stable")]
 
 
 def each_effect(table: pd.DataFrame) -> Iterator[pd.DataFrame]:

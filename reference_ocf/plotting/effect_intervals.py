@@ -12,7 +12,7 @@ from reference_ocf.export.footnotes import (
     sentences,
     with_marks,
 )
-from reference_ocf.export.layout import each_effect, effect_numbers
+from reference_ocf.export.layout import each_effect, effect_numbers, gathered
 from reference_ocf.plotting.protocols import Effects
 from reference_ocf.plotting.style import (
     GREY,
@@ -92,8 +92,7 @@ def _notes(effects: Effects, footnotes: dict[str, str]) -> list[str]:
 def _dots(effects: Effects) -> pd.DataFrame:
     """One row for each dot, with the ends of its line in `conf_low` and `conf_high`."""
     if effects.summary != "each":
-        table = effects.shown
-        return table.iloc[np.argsort(pd.factorize(table["term"])[0], kind="stable")]
+        return gathered(gathered(effects.shown, "term", "contrast"), "term")
     groups = effects.shown.groupby(["term", "contrast", "group"], sort=False, observed=True)
     estimates = groups["estimate"]
     table = pd.DataFrame(
@@ -105,9 +104,8 @@ def _dots(effects: Effects) -> pd.DataFrame:
     )
     if "caution" in effects.table:
         table["caution"] = groups["caution"].agg(lambda rows: "\n".join(sentences(rows)))
-    table = table.reset_index()
     # A discrete covariate's step differs from row to row, which scatters its contrasts.
-    return table.iloc[np.argsort(pd.factorize(table["term"])[0], kind="stable")]
+    return gathered(table.reset_index(), "term")
 
 
 def _height(table: pd.DataFrame) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reference_ocf.arrays import FloatArray
+from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.data.checks import listing
 from reference_ocf.engine import cautions
 from reference_ocf.engine.debiased import Estimates
@@ -34,8 +34,8 @@ class JointEffects:
         For each contrast, its covariate and what it compares.
     groups, outcome
         The classes or the sums of classes, and which of these they are.
-    n_clusters
-        In each subgroup, or None without clusters.
+    clusters
+        The distinct clusters behind each subgroup's tests, or None without clusters.
     """
 
     numbers: Estimates
@@ -44,7 +44,7 @@ class JointEffects:
     terms: Sequence[str]
     contrasts: Sequence[str]
     groups: NDArray[Any]
-    n_clusters: Sequence[int] | None
+    clusters: Sequence[IntArray] | None
     outcome: Outcome = "classes"
     is_difference: bool = False
 
@@ -117,6 +117,7 @@ class JointEffects:
             self,
             numbers=self._combined(A, SUBGROUPS),
             subgroups=[f"{label} - {first}" for label in others],
+            clusters=self.clusters and [np.unique(np.concatenate(self.clusters))],
             is_difference=True,
         )
 
@@ -136,10 +137,8 @@ class JointEffects:
                 statistic, df = covariance.wald_statistic(
                     numbers.estimate.flat[own], V[np.ix_(own, own)]
                 )
-                n_clusters = math.inf
-                if self.n_clusters:
-                    n_clusters = sum(self.n_clusters) if self.is_difference else self.n_clusters[s]
-                too_few = int(n_clusters) if df >= n_clusters else 0
+                n_clusters = len(self.clusters[s]) if self.clusters else 0
+                too_few = n_clusters if df >= n_clusters else 0
                 p_value = covariance.chi_squared_tail(statistic, df)
                 if too_few or not df:
                     statistic = p_value = math.nan
@@ -181,8 +180,9 @@ class JointEffects:
 
     def _on(self, A: FloatArray, names: Sequence[Any], outcome: Outcome) -> "JointEffects":
         if self.outcome == "classes":
-            # Effects sum to 0, so this changes none. It makes the sum of all classes exactly 0.
-            A = A - A[:, :1]
+            # Effects sum to 0, so this changes none. It makes a constant sum exactly 0.
+            has_rows = np.einsum("scmscm->m", self.numbers.covariance) > 0
+            A = (A - A[:, [has_rows.argmax()]]) * has_rows
         groups = np.fromiter(names, object, len(names))
         return replace(self, numbers=self._combined(A, GROUPS), groups=groups, outcome=outcome)
 

@@ -11,7 +11,7 @@ from reference_ocf.arrays import FloatArray
 from reference_ocf.data.checks import listing
 from reference_ocf.export import effects_to_latex
 from reference_ocf.export.footnotes import bracketed, footnote_lines, sentences, with_marks
-from reference_ocf.export.layout import KEYS, arranged, each_effect, effect_name
+from reference_ocf.export.layout import KEYS, arranged, each_effect, effect_name, gathered
 from reference_ocf.results.joint import JointEffects
 from reference_ocf.results.views import Report, Table, wrapped
 
@@ -40,6 +40,10 @@ OUTCOMES = {
 MOST_SHOWN = 24  # of the effects for each row
 
 
+class NoCovarianceError(ValueError, AttributeError):
+    """The paper's effects were asked for a covariance. `hasattr` takes it for a no."""
+
+
 @dataclass(frozen=True, eq=False)
 class MarginalEffects:
     """How each covariate moves the probability of each class.
@@ -57,7 +61,8 @@ class MarginalEffects:
         Further lines to show with the notes, such as how many clusters the errors allow for.
 
     Debiased effects have a `covariance`. From it come `combine`, `at_least`, `expected_score`,
-    `differences` and `joint_tests`. With `by`, the table begins with the column `subgroup`.
+    `differences` and `joint_tests`. These five start from all the effects, whatever was done to
+    `table`. With `by`, the table begins with the column `subgroup`.
     """
 
     table: pd.DataFrame
@@ -83,7 +88,7 @@ class MarginalEffects:
         original = joint.table(self.level)
         keys = [key for key in (*KEYS, "group") if key in original]
         place = pd.MultiIndex.from_frame(original[keys]).get_indexer(
-            pd.MultiIndex.from_frame(self.table[keys])
+            pd.MultiIndex.from_frame(self.table.reindex(columns=keys))
         )
         if (place < 0).any():
             raise ValueError("Labels in .table were changed. Take .covariance before you rename.")
@@ -133,6 +138,9 @@ class MarginalEffects:
             return table
         tests = joint.tests()
         keys = [key for key in ("subgroup", "term") if key in tests]
+        if not set(keys) <= set(table):
+            return table
+        table = gathered(table, *keys).reset_index(drop=True)  # a p-value is for all above it
         footers = dict(
             zip(
                 map(tuple, tests[keys].to_numpy(object)),
@@ -215,7 +223,7 @@ class MarginalEffects:
 
     def _need_joint(self, what: str) -> JointEffects:
         if self._joint is None:
-            raise ValueError(
+            raise NoCovarianceError(
                 f"The paper's effects have no covariance, which {what} needs. Ask for "
                 "marginal_effects(summary='debiased_mean')."
             )
@@ -273,7 +281,7 @@ def _footer(test: Any) -> str:
 
 def _cell(row: Any, digits: int) -> str:
     if math.isnan(row.estimate):
-        return "undefined "
+        return "" if getattr(row, "is_dropped", False) else "undefined "
     star = "*" if row.std_error > 0 and (row.conf_low > 0 or row.conf_high < 0) else " "
     below = "" if math.isnan(row.std_error) else f"\n({row.std_error:.{digits}f})"
     return f"{row.estimate:z.{digits}f}{star}{below}"

@@ -62,5 +62,6 @@ def _frame(
     group: Any = classes[codes]
     # As plain values, these labels would lose their order when sorted or pivoted.
     if classes.dtype == object or np.any(classes[1:] < classes[:-1]):
-        group = pd.Categorical.from_codes(codes, pd.Index(classes.tolist()), ordered=True)
+        levels = pd.Index(classes.tolist(), tupleize_cols=False)
+        group = pd.Categorical.from_codes(codes, levels, ordered=True)
     return pd.DataFrame({**labels, "group": group, **{k: v.ravel() for k, v in numbers.items()}})

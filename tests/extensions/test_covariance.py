@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -226,6 +227,9 @@ def test_bad_sums_are_refused(effects, call, message):
         ({"by": np.ones(900)}, "two subgroups or more"),
         ({"by": SCHOOL < 3, "groups": SCHOOL}, "True is too small: it has 3 cluster"),
         ({"by": SCHOOL < 9, "sample_weight": SCHOOL > 7}, "15 row.* with a weight above 0"),
+        ({"by": ["sex", "region"]}, "by takes one column"),
+        ({"by": [SCHOOL, SCHOOL]}, "by takes one column"),
+        ({"by": pd.DataFrame({"a": SCHOOL, "b": SCHOOL})}, "by takes one column"),
         ({"by": "sex", "covariates": "sex"}, "another covariate"),
         ({"by": "sex", "X": np.ones((3, 3))}, "Leave out X"),
         ({"by": "sex", "summary": "mean"}, "by works only with"),
@@ -243,6 +247,59 @@ def test_a_joint_test_needs_more_clusters_than_contrasts(model):
         effects.joint_tests()
     assert str(effects).count("too few clusters") == 1
     assert effects.expected_score().joint_tests()["df"].tolist() == [1, 1, 2]
+
+
+def test_a_cluster_that_subgroups_share_counts_once_in_the_test_of_their_differences(model):
+    options = {"summary": "debiased_mean", "covariates": "region", "trees": 5}
+    shared = model.marginal_effects(by=np.int64(1), groups=SCHOOL // 10, **options)
+    with pytest.raises(ValueError, match=r"'region' has 6 contrasts.* 6 clusters"):
+        shared.differences().joint_tests()
+    apart = model.marginal_effects(by=SCHOOL < 30, groups=SCHOOL // 5, **options)
+    assert apart.differences().joint_tests()["df"].tolist() == [6]
+
+
+def test_a_covariates_differences_stand_together_above_their_joint_p(model):
+    gaps = model.marginal_effects(summary="debiased_mean", by="region").differences()
+    starts = re.findall(r"^(x|sex|joint p)", str(gaps), re.MULTILINE)
+    assert starts == ["x", "x", "joint p", "sex", "sex", "joint p"]
+
+
+def test_a_plot_puts_the_subgroups_of_each_contrast_side_by_side(by_sex):
+    labels = [tick.get_text() for tick in by_sex.plot(Figure().subplots()).get_yticklabels()]
+    assert [label[-1] for label in labels] == ["f", "m"] * 3
+    assert ["south" in label for label in labels[2:]] == [True, True, False, False]
+
+
+def test_a_sum_is_constant_if_it_leaves_out_only_classes_without_rows(sample):
+    y = sample[1].set_categories(["never", *CLASSES])
+    effects = (
+        small_forest(n_estimators=20).fit(sample[0], y).marginal_effects(None, "debiased_mean")
+    )
+    lowest = effects.at_least().table.query("group == '>= no'")
+    assert lowest[["estimate", "std_error"]].eq(0).all(axis=None)
+    assert lowest["caution"].str.contains("constant").all()
+
+
+def test_sums_may_be_named_by_tuples(effects):
+    sums = effects.combine({("no", "yes"): {"no": 1, "yes": 1}, ("no",): {"no": 1}})
+    assert sums.table["group"].tolist()[:2] == [("no", "yes"), ("no",)]
+
+
+def test_an_entry_that_was_filtered_out_is_not_called_undefined(effects):
+    text = str(replace(effects, table=effects.table.iloc[1:]))
+    assert "undefined" not in text
+    assert text.count("(0.") == str(effects).count("(0.") - 1
+
+
+def test_one_subgroup_prints_without_its_column(by_sex):
+    women = by_sex.table.query("subgroup == 'f'").drop(columns="subgroup")
+    assert "\nregion " in str(replace(by_sex, table=women))
+    with pytest.raises(ValueError, match="were changed"):
+        _ = replace(by_sex, table=women).covariance
+
+
+def test_the_papers_effects_can_be_inspected(model):
+    assert not hasattr(model.marginal_effects(covariates="x"), "covariance")
 
 
 @pytest.mark.parametrize(
