@@ -204,8 +204,34 @@ def test_a_class_with_the_earlier_hand_out_of_assignment_7_is_marked_on_its_four
     assert list(marks(tmp_path / "out")["ada"].values()) == ["ada", "1.0", "", "1", "1", "1", "1"]
 
     hand_in(tmp_path, {"class/ben.py": solution})
-    assert mark(tmp_path, "7", "class", "--out", "out").returncode == 0
-    assert [row["score"] for row in marks(tmp_path / "out").values()] == ["0.6667", "1.0"]
+    assert "--functions out_of_sample_proba" in mark(tmp_path, "7", "class", "--out", "out").stdout
+    rows = [(row["score"], row["flags"]) for row in marks(tmp_path / "out").values()]
+    assert rows == [("0.6667", "earlier hand-out; missing function"), ("1.0", "")]
+
+
+def test_a_notebook_may_import_what_the_hand_out_gives_but_is_lent_nothing_else(tmp_path):
+    tasks = TREE[TREE.index("def thresholds") :]
+    given = "from tree import Bools, Branch, Floats, Leaf, split_score"
+    notebooks = {
+        "by name": ["import numpy as np", f"  {given}", tasks],
+        "no numpy": [given, tasks],
+        "own file": [f"%%writefile tree.py\n{TREE}", "from tree import *"],
+        "star": ["from tree import *", tasks.partition("def predict")[0]],
+    }
+    for name, sources in notebooks.items():
+        cells = [{"cell_type": "code", "source": source} for source in sources]
+        hand_in(tmp_path, {f"class/{name}.ipynb": json.dumps({"cells": cells})})
+    assert mark(tmp_path, "2", "class", "--out", "out").returncode == 0
+    rows = [(row["score"], row["flags"]) for row in marks(tmp_path / "out").values()]
+    assert rows == [("1.0", ""), ("0.5", "crash"), ("1.0", ""), ("0.75", "")]
+
+
+def test_a_function_that_is_not_marked_is_lent_to_those_that_are(tmp_path):
+    hand_in(
+        tmp_path, {"ada.py": changed(TREE, inserted(IN_THRESHOLDS, "raise NotImplementedError"))}
+    )
+    assert mark(tmp_path, "2", ".", "--out", "out", "--functions", "best_split").returncode == 0
+    assert marks(tmp_path / "out")["ada"]["score"] == "1.0"
 
 
 def test_two_functions_cannot_leave_the_work_to_each_other(tmp_path):

@@ -349,6 +349,49 @@ def test_plain_names_with_numbers_are_no_download_and_match_a_sheet_by_id_alone(
     assert [row["HW (9)"] for row in rows_of("out/gradebook.csv")] == ["10", "", "7.50"]
 
 
+@pytest.mark.parametrize(
+    ("files", "students"),
+    [
+        ("hw_1_4711_ada/criterion.py hw_1_4712_ben/criterion.py", "hw_1_4711_ada hw_1_4712_ben"),
+        ("2025_10_14_ada.py 2025_10_15_ben.py", "2025_10_14_ada 2025_10_15_ben"),
+        ("2025_10_31_ada.py 2025_11_1_ben.py", "2025_10_31_ada 2025_11_1_ben"),
+        ("ada_5_6_criterion-1.py ada_5_7_experiment.py", "ada"),
+        ("ada_5_6_hw.py ada_5_7_one.txt ada_5_8_two.txt", "ada"),
+    ],
+)
+def test_plain_names_that_share_a_number_stay_apart(files, students, mark, tmp_path):
+    put(tmp_path / "in", dict.fromkeys(files.split(), code(0)))
+    mark("in", "--out", "out")
+    assert [row["student"] for row in rows_of("out/marks.csv")] == students.split()
+
+
+@pytest.mark.parametrize("other", ["criterion_old.py", "scratch.py", "hw.ipynb"])
+def test_a_file_that_was_uploaded_along_with_the_answer_is_no_later_version(other, mark, tmp_path):
+    older = notebook(("code", code(2))) if other.endswith(".ipynb") else code(2)
+    files = {"6_criterion.py": code(1), "8_criterion-1.py": code(0), f"9_{other}": older}
+    put(tmp_path, {"in.zip": zipped({f"ada_5_{name}": text for name, text in files.items()})})
+    mark("in.zip", "--out", "out")
+    (row,) = rows_of("out/marks.csv")
+    assert (row["score"], row["flags"]) == ("1.0", "several files")
+    assert "may not be the latest" in (tmp_path / "out/feedback/ada_5.txt").read_text()
+
+
+def test_an_empty_folder_keeps_an_empty_cell_and_a_zero_for_no_code_is_listed(mark, tmp_path):
+    put(tmp_path, {"in/5/.DS_Store": "", "in/7/essay.pdf": "%PDF", "s.csv": CANVAS_SHEET})
+    printed = mark("in", "--gradebook", "s.csv", "--out", "out")
+    assert [row["HW (9)"] for row in rows_of("out/gradebook.csv")] == ["10", "", "0.00"]
+    assert "got no mark: 1." in printed
+    assert "7: mark 0, since no code was found" in printed
+
+
+def test_what_an_earlier_run_left_is_listed(mark, tmp_path):
+    put(tmp_path, {"in/ada_5_6_criterion.py": code(0), "s.csv": CANVAS_SHEET})
+    mark("in", "--gradebook", "s.csv", "--out", "out")
+    for path in (tmp_path / "out").rglob("*"):
+        os.utime(path, (0, time.time() - 3600))
+    assert re.findall(r"(\S+) is left from", mark("in", "--out", "out")) == ["gradebook.csv"]
+
+
 def test_an_anonymous_code_without_an_id_keeps_a_students_files_together(mark, tmp_path):
     files = ["anon_aB3xY_6_criterion.py", "anon_aB3xY_8_a.txt", "LATE_anon_Zz9Zz_7_criterion.py"]
     put(tmp_path / "in", {name: code(0) if ".py" in name else "words" for name in files})

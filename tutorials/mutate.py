@@ -51,7 +51,7 @@ def complaints(assignment: Assignment, equivalent: set[str]) -> list[str]:
             function = definition.name
             module, checks = load(assignment.solution), assignment.load_checks()
             if not all(map(passes, checks_of(function, checks))):
-                found.append(f"fails its own checks: {function}")
+                found.append(f"fails its own checks (after a change, use --record): {function}")
             for source, line in mutants(definition).items():
                 if not passes(partial(install, function, source, module, checks)):
                     continue  # it is not valid Python

@@ -33,11 +33,15 @@ class Assignment:
         return TUTORIALS / "assignments" / self.name / self.solution.name
 
     @property
-    def functions(self) -> list[str]:
+    def tasks(self) -> list[str]:
         """The names of the functions that a student writes."""
         pieces = self.stubs.read_text(encoding="utf-8").split("\ndef ")[1:]
-        names = [piece.partition("(")[0] for piece in pieces if "NotImplementedError" in piece]
-        return [name for name in names if name not in self.left_out]
+        return [piece.partition("(")[0] for piece in pieces if "NotImplementedError" in piece]
+
+    @property
+    def functions(self) -> list[str]:
+        """The tasks that are marked."""
+        return [name for name in self.tasks if name not in self.left_out]
 
     def load_checks(self) -> ModuleType:
         """The hand-out's checks, with their helpers as `checking`, for the module last loaded."""

@@ -103,7 +103,10 @@ def mark_class(options: argparse.Namespace) -> None:
     download = find_students(options)
     sheet, points = open_sheet(options, download) if options.gradebook else (None, 0)
     out.mkdir(parents=True, exist_ok=True)
+    earlier_outputs = reports.outputs_in(out)
     print(f"{WARNING}\nMarking {options.assignment.name} with --seed {seed}.\n")
+    if download.platform:
+        print(f"Students in this download from {download.platform}: {len(download.students)}.\n")
 
     students = sorted(download.students, key=lambda one: (one.name.casefold(), one.key))
     taken: set[str] = set()
@@ -122,9 +125,12 @@ def mark_class(options: argparse.Namespace) -> None:
         results = pool.map(partial(mark, assignment, seed=seed, seconds=options.seconds), found)
         for student, label, one in zip(students, labels, results, strict=True):
             score = reports.score(assignment, one)
-            if sheet and (flag := sheet.enter(student.id, score * points, options.replace)):
-                one.problems.append(Problem("", flag))
-                notes.append(f"{label}: {flag}")
+            if sheet and student.files:
+                if flag := sheet.enter(student.id, score * points, options.replace):
+                    one.problems.append(Problem("", flag))
+                    notes.append(f"{label}: {flag}")
+                elif not one.source:
+                    notes.append(f"{label}: mark 0, since no code was found")
             marked.append((student, one))
             texts.append((student, label, reports.feedback(assignment, student, one, seed)))
             print(reports.visible(f"{score:4.2f}  {label:24} {reports.flags(one)}".rstrip()))
@@ -136,10 +142,12 @@ def mark_class(options: argparse.Namespace) -> None:
     if sheet:
         with replacing(out / "gradebook.csv") as draft:
             draft.write_bytes(sheet.content())
-        n_absent = len(set(sheet.students) - {student.id for student in students})
+        n_absent = len(set(sheet.students) - {student.id for student in students if student.files})
         heading = reports.visible(sheet.headings[sheet.column])
         print(f"\ngradebook.csv has marks out of {points:g} under {heading!r}.")
         print(f"Students in the sheet who handed in nothing, and got no mark: {n_absent}.")
+    stale = sorted(earlier_outputs & reports.outputs_in(out))
+    notes += [f"{path.relative_to(out)} is left from an earlier run" for path, _ in stale]
     if notes:
         print("\nPlease look at these:", *map(reports.visible, notes), sep="\n    ")
     if any("kept in place of" in note for note in notes):
@@ -178,12 +186,23 @@ def open_sheet(options: argparse.Namespace, download: Download) -> tuple[Sheet, 
 def as_it_was_set(
     assignment: Assignment, functions: list[str] | None, found: list[Submission]
 ) -> Assignment:
-    """The assignment without the functions that this class was not asked for."""
+    """The assignment without the functions that this class was not asked for.
+
+    If only some files lack them, those are flagged: a student may have deleted a hard task.
+    """
     if functions:
         return replace(assignment, left_out=frozenset(assignment.functions) - set(functions))
     later = sorted(ADDED_LATER & set(assignment.functions))
-    if later and not any(name in one.source for one in found for name in later):
+    lacking = [one for one in found if later and not any(name in one.source for name in later)]
+    if len(lacking) == len(found):
         print(f"Taken as the earlier hand-out, since no file has {' or '.join(later)}.")
         print("To choose the functions yourself, use --functions.\n")
         return replace(assignment, left_out=frozenset(later))
+    if lacking := [one for one in lacking if one.source]:
+        message = f"The file lacks {' and '.join(later)}, as an earlier hand-out did. They count 0."
+        for one in lacking:
+            one.problems.append(Problem(message, "earlier hand-out"))
+        asked = " ".join(name for name in assignment.functions if name not in later)
+        print("Some files may be from the earlier hand-out. To mark its functions alone, add")
+        print(f"--functions {asked}\n")
     return assignment

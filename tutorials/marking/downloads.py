@@ -11,6 +11,7 @@ from marking.problems import Refusal
 
 NUMBER = r"[1-9][0-9]*"
 TYPED = "typed answer.html"
+CODE = ".py", ".ipynb", ".zip"
 MOODLE = re.compile(rf"(?P<name>.*?)_(?P<id>{NUMBER})_assignsubmission_(?P<kind>[a-z]+)(_|$)")
 CANVAS = re.compile(
     rf"(?P<name>[^\sA-Z]*?)_(LATE_)?(?P<id>{NUMBER})_((?P<upload>{NUMBER})_|(?=(text|link)\.html$))"
@@ -100,24 +101,33 @@ def grouped(platform: str, files: list[File], whose: Callable[[File], Student | 
     return Download(platform, students, strays)
 
 
-def from_platform(files: list[File]) -> Download | None:
+def only_looks_like_canvas(files: list[File], expected: str) -> bool:
+    """Plain names may have two numbers too, but the first is then nobody's id."""
+    pieces = [one for file in files if (one := from_canvas(file))]
+    names, ids = {one.name for one in pieces}, {one.key for one in pieces}
+    if len(names) != 1:  # ada_2024_3_tree.py, ben_2024_3_tree.py
+        return len(names) >= 2 * len(ids)
+    # hw_3_4711_ada.py, hw_3_4712_ben.py: more entries of one kind than one student would hand in
+    entries = {PurePosixPath(one.files[0].parts[0]) for one in pieces}
+    kinds = [entry.suffix for entry in entries if entry.suffix in ("", *CODE)]
+    is_named_right = any(entry.name.startswith(PurePosixPath(expected).stem) for entry in entries)
+    return len(kinds) > len(set(kinds)) and not is_named_right
+
+
+def from_platform(files: list[File], expected: str) -> Download | None:
     """The download, if a platform's names outnumber the other folders and files of code."""
     for platform, whose in ("Moodle", from_moodle), ("Canvas", from_canvas):
         download = grouped(platform, files, whose)
         others = {
             file.parts[0]
             for file in files
-            if not whose(file)
-            and not file.leads_outside
-            and (file.parts[1:] or file.suffix in (".py", ".ipynb", ".zip"))
+            if not (whose(file) or file.leads_outside) and (file.parts[1:] or file.suffix in CODE)
         }
-        # In ada_2024_3_tree.py, ben_2024_3_tree.py and so on, the number is nobody's id.
-        n_names = len({one.name for file in files if (one := whose(file))})
-        is_plain = platform == "Canvas" and n_names >= 2 * len(download.students)
+        is_plain = platform == "Canvas" and only_looks_like_canvas(files, expected)
         if download.students and len(download.students) >= len(others) and not is_plain:
             return download
     inner = without_top_folder(files)  # unpacking, or packing again, may have added a folder
-    return from_platform(inner) if inner else None
+    return from_platform(inner, expected) if inner else None
 
 
 def without_top_folder(files: list[File]) -> list[File] | None:
@@ -140,11 +150,11 @@ def files_at(path: Path, ignored: set[Path]) -> list[File]:
 def read_download(path: Path, ignored: set[Path], expected: str) -> Download:
     """The students in a folder or a zip. `expected` is the name of the file that they edit."""
     files = files_at(path, ignored)
-    if download := from_platform(files):
+    if download := from_platform(files, expected):
         return download
     if path.is_dir() and [file.suffix for file in files] == [".zip"]:  # where it was saved?
         with suppress(Refusal):
-            if download := from_platform(files_at(path / files[0].path, ignored)):
+            if download := from_platform(files_at(path / files[0].path, ignored), expected):
                 return download
 
     inner = None if path.is_dir() else without_top_folder(files)

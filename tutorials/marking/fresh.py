@@ -1,4 +1,4 @@
-"""The hand-out's checks on inputs that no student has seen, so that learning by heart fails.
+"""The hand-out's checks on inputs that no student has seen, so that hard-coded answers fail.
 
 A check marked `on_random_inputs` draws its own input. In the hand-out it has 100 fixed ones, whose
 right results are in results.py. Here the same check draws new ones, and asks the solution.
@@ -16,7 +16,7 @@ import pytest
 from marking.assignment import Assignment, checks_of, load
 
 N_FRESH = 40
-# Code that passed 100 inputs, and does not know them by heart, is all but sure to fail fewer.
+# At any rate of slips, passing 100 inputs and then failing 10 of 40 has a chance below 1e-6.
 TOO_MANY = 10
 RESULTS = '''"""The right results for the checks' random inputs. A program wrote this file."""
 # ruff: noqa: E501

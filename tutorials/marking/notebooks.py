@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from textwrap import dedent
 
 from marking.problems import Refusal
 
@@ -16,11 +17,8 @@ def read_notebook(text: str) -> tuple[list[str], str]:
         cells = [(cell["cell_type"], "".join(cell["source"])) for cell in json.loads(text)["cells"]]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise Refusal("it is damaged, or is no Jupyter notebook") from None
-    code = [
-        "" if OTHER_LANGUAGE.match(source) else MAGIC.sub(r"\1pass", re.sub(r"\r\n?", "\n", source))
-        for kind, source in cells
-        if kind == "code"
-    ]
+    code = [dedent(re.sub(r"\r\n?", "\n", source)) for kind, source in cells if kind == "code"]
+    code = ["" if OTHER_LANGUAGE.match(cell) else MAGIC.sub(r"\1pass", cell) for cell in code]
     return code, "\n\n".join(source for kind, source in cells if kind != "code")
 
 

@@ -18,6 +18,12 @@ MAX_CHARACTERS = 3000
 OUTPUTS = "marks.csv", "gradebook.csv", "feedback", "feedback.zip", "to_read", "results.json"
 
 
+def outputs_in(out: Path) -> set[tuple[Path, int]]:
+    """The files that a run may have written, each with the time of its last change."""
+    paths = (path for name in OUTPUTS for path in (out / name, *(out / name).rglob("*")))
+    return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
+
+
 def score(assignment: Assignment, submission: Submission) -> float:
     """The share of the functions that pass."""
     return 1 - len(submission.failures) / len(assignment.functions)

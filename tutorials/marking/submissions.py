@@ -94,8 +94,8 @@ def has_right_name(assignment: Assignment, file: File) -> bool:
 def choose(assignment: Assignment, versions: list[Version], problems: list[Problem]) -> Version:
     """The latest version, or else the one with the right name. Adds to the problems.
 
-    Only a last resort are the untouched stubs, a text that quotes code, and a scrap with under half
-    the functions of another file.
+    These are marked only if there is nothing else: the untouched stubs, a text that quotes code,
+    and a file with under half the functions of another.
     """
 
     def is_edited(one: Version) -> bool:
@@ -112,6 +112,7 @@ def choose(assignment: Assignment, versions: list[Version], problems: list[Probl
         newest,
         key=lambda one: (
             not has_right_name(assignment, one.file),
+            -one.file.upload,
             len(one.file.parts),
             one.file.suffix != ".py",
             one.file.name,
@@ -130,13 +131,17 @@ def choose(assignment: Assignment, versions: list[Version], problems: list[Probl
 
 
 def latest(versions: list[Version]) -> list[Version]:
-    """Those that may be the latest: by upload, then by time, then by a number in the name."""
+    """Those that may be the latest: by upload, then by time, then by a number in the name.
+
+    The order of upload says nothing of tree.py and tree_old.py, which may have come together.
+    """
 
     def highest(key: Callable[[File], float], margin: float = 0) -> list[Version]:
         top = max(key(one.file) for one in versions)
         return [one for one in versions if key(one.file) >= top - margin]
 
-    versions = highest(lambda file: file.upload)
+    if len({VERSION.sub("", one.file.path) for one in versions}) == 1:
+        versions = highest(lambda file: file.upload)
     for depth in range(min(len(one.file.times) for one in versions)):
         versions = highest(lambda file: file.times[depth], SAME_TIME)  # noqa: B023
     plain_names = {re.sub(r"\.[^/]*", "", VERSION.sub("", one.file.path)) for one in versions}

@@ -69,7 +69,12 @@ class Worker:
         sys.dont_write_bytecode = True
 
         self.solution = load(self.assignment.solution)
-        self.module = sys.modules[self.solution.__name__] = ModuleType(self.solution.__name__)
+        self.module = ModuleType(self.solution.__name__)
+        if self.submission.cells:  # a notebook lay beside the hand-out's file, and may import it
+            stubs = load(self.assignment.stubs)
+            public = [name for name in vars(stubs) if not name.startswith("_")]
+            vars(self.module).update(__getattr__=partial(getattr, stubs), __all__=public)
+        sys.modules[self.module.__name__] = self.module
         self.statements: list[ast.stmt] = []
         self.imported: set[str] = set()
         self.flags = 0
@@ -157,12 +162,13 @@ class Worker:
     def attempt(self, function: str, with_solution: bool) -> Problem | None:
         """The student's code keeps its own names, and is lent only the other tasks' functions."""
         lent, own = load(self.assignment.solution), self.as_handed_in
-        vars(lent).update({name: own[name] for name in classes_of(lent) if name in own})
+        for name in classes_of(lent):
+            setattr(lent, name, getattr(self.module, name, vars(lent)[name]))
         setattr(lent, function, own[function])  # or two could leave the work to each other
-        others = {name: vars(lent)[name] for name in self.assignment.functions if name != function}
+        others = {name: vars(lent)[name] for name in self.assignment.tasks if name != function}
         vars(self.module).update(own | others if with_solution else others | own)
         checks = self.assignment.load_checks()
-        for name in self.assignment.functions:
+        for name in self.assignment.tasks:
             setattr(checks, name, vars(self.module)[name])
         sys.modules[self.module.__name__] = self.module
 
