@@ -1,11 +1,16 @@
 """`reference-ocf conform`: write cases, run them, audit a forest, or compare runs."""
 
 import sys
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+import warnings
+from argparse import SUPPRESS, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from reference_ocf.cli.options import (
     add_forest_options,
@@ -17,17 +22,39 @@ from reference_ocf.cli.sample import add_sample_options, read_sample
 from reference_ocf.conformance import audit, check, compare_runs, export, export_data
 from reference_ocf.conformance.case import STAGES, TOLERANCE
 from reference_ocf.conformance.compare import ROUNDING
+from reference_ocf.conformance.failure_files import remove_failures
 from reference_ocf.conformance.own_data import N_POINTS, N_TREES
-from reference_ocf.conformance.report import Report, report_path
+from reference_ocf.conformance.report import Report, remove_report, report_path
 from reference_ocf.conformance.runner import FAILURES, LARGE_TIMEOUT, TIMEOUT
 from reference_ocf.conformance.scenarios import SUMMARIES
+from reference_ocf.data.files.formats import open_table
+
+
+class _Action(ArgumentParser):
+    """Removes what the last run left before it reads its arguments, which may be refused."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        lenient = ArgumentParser(add_help=False, exit_on_error=False)
+        lenient.add_argument("-h", "--help", action="store_true")
+        lenient.add_argument("--report", nargs="?", type=Path)
+        lenient.add_argument("--failures", nargs="?", default=FAILURES)
+        lenient.add_argument("--cases", nargs="*", default=[])
+        with suppress(ArgumentError, OSError):
+            found, _ = lenient.parse_known_args(args)
+            if found.report and not found.help:
+                remove_report(found.report)
+            if found.failures and not found.help and self.get_default("failures"):
+                remove_failures(found.failures, in_use=found.cases)
+        return super().parse_known_args(args, namespace)
 
 
 def add_parser(subparsers: Any) -> None:
     """Register the command."""
     about = "test another implementation of the method against this one"
     parser = subparsers.add_parser("conform", help=about, description=about)
-    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    actions = parser.add_subparsers(
+        dest="action", required=True, metavar="ACTION", parser_class=_Action
+    )
     for add_action in (_add_export, _add_cases, _add_run, _add_audit, _add_compare):
         add_action(actions)
 
@@ -53,7 +80,7 @@ def _report_file(text: str) -> Path:
 
 
 def _add_export(actions: Any) -> None:
-    about = "write the test cases as JSON, and an example program"
+    about = "write the test cases as JSON, an example program, and functions for R ocf"
     add = _action(actions, "export", about, _export).add_argument
     add("folder", type=Path, metavar="DIR", help="where to write them")
     add("--quick", action="store_true", help="leave out the large cases")
@@ -86,7 +113,9 @@ def _add_run(actions: Any) -> None:
     add = _action(actions, "run", about, _run, passes).add_argument
     add("--command", required=True, help='starts the program, as in "Rscript forest.R"')
     add("--stages", nargs="+", choices=STAGES, metavar="STAGE", help="of: " + " ".join(STAGES))
-    add("--quick", action="store_true", help="leave out the large cases")
+    add(
+        "--quick", action="store_true", help="leave out the large cases, and keep random ones small"
+    )
     add("--random", type=int, default=0, metavar="N", help="add N random cases to each stage")
     add("--r", dest="random", type=int, default=SUPPRESS, help=SUPPRESS)  # and not --report
     add("--seed", type=int, metavar="N", help="of the random cases (default: a fresh one)")
@@ -98,6 +127,7 @@ def _add_run(actions: Any) -> None:
     add("--large-timeout", type=float, metavar="SECONDS", help=about)
     about = "where to save failing cases (default: %(default)s)"
     add("--failures", default=FAILURES, metavar="DIR", help=about)
+    add("--no-shrink", action="store_true", help="do not try smaller forms of the first failure")
 
 
 def _add_audit(actions: Any) -> None:
@@ -107,6 +137,7 @@ def _add_audit(actions: Any) -> None:
     add("file", type=Path, metavar="FILE", help="JSON with the data, trees and outputs")
     add("--tolerance", type=float, default=TOLERANCE, help="for outputs (default: %(default)g)")
     add("--all", action="store_true", help="list every difference, not three of each kind")
+    add("--strict", action="store_true", help="fail if the forest is only partly checked")
 
 
 def _add_compare(actions: Any) -> None:
@@ -124,11 +155,13 @@ def _add_compare(actions: Any) -> None:
 def _export(arguments: Namespace) -> int:
     *cases, example = export(arguments.folder, quick=arguments.quick)
     print(f"Wrote {len(cases)} cases to {arguments.folder / 'cases'}, and the program {example}.")
+    print(f"For the R package ocf, source {example.with_name('ocf.R')}.")
     return 0
 
 
 def _cases(arguments: Namespace) -> int:
     X, y = read_sample(arguments)
+    X = _with_signed_zeros(X, arguments)
     options = {"n_points": arguments.points, "summary": arguments.summary}
     variant = {
         name: getattr(arguments, name) for name in ("bootstrap", "random_split", "empty_leaf")
@@ -140,11 +173,26 @@ def _cases(arguments: Namespace) -> int:
     return 0
 
 
+def _with_signed_zeros(X: pd.DataFrame, arguments: Namespace) -> pd.DataFrame:
+    """The reader turns whole numbers into integers, which have no -0.0. The file still shows it."""
+    with warnings.catch_warnings(action="ignore"):  # it has said all that once
+        raw = open_table(arguments.file, arguments.encoding, arguments.sheet, arguments.header)
+    X = X.copy()
+    for name in X.select_dtypes("number"):
+        cells = raw.columns[raw.names.find(str(name))].iloc[X.index - 1]
+        has_minus = cells.map(
+            lambda cell: "-" in str(cell).replace("\u2212", "-").lower().split("e")[0]
+        )
+        X[name] = np.where((X[name] == 0) & has_minus.to_numpy(bool), -0.0, X[name])
+    return X
+
+
 def _run(arguments: Namespace) -> int:
     _keep_input(arguments.report, *map(Path, arguments.cases or ()))
     names = ["stages", "random", "seed", "cases", "strict", "failures"]
     names += ["quick", "timeout", "large_timeout"]
-    report = check(arguments.command, **{name: getattr(arguments, name) for name in names})
+    options = {name: getattr(arguments, name) for name in names}
+    report = check(arguments.command, shrink=not arguments.no_shrink, **options)
     return _finish(report, str(report), arguments.report)
 
 
@@ -159,7 +207,7 @@ def _on_fields(run: Callable[[Namespace], int], arguments: Namespace) -> int:
 
 def _audit(arguments: Namespace) -> int:
     _keep_input(arguments.report, arguments.file)
-    report = audit(arguments.file, tolerance=arguments.tolerance)
+    report = audit(arguments.file, tolerance=arguments.tolerance, strict=arguments.strict)
     return _finish(report, report.text(None) if arguments.all else str(report), arguments.report)
 
 
@@ -170,7 +218,7 @@ def _compare(arguments: Namespace) -> int:
         seed=arguments.seed,
         tolerance=arguments.tolerance,
         explain=not arguments.no_explain,
-        verbose=int(not arguments.quiet),
+        verbose=int(not arguments.quiet and sys.stderr.isatty()),
     )
     return _finish(report, str(report), arguments.report)
 

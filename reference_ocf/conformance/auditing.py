@@ -44,6 +44,8 @@ class AuditReport(Report):
         For each check that could not be made, what it takes.
     hint
         A setting under which the outputs that differ would all agree, if there is one.
+    strict
+        Whether a forest that is only partly checked fails.
     """
 
     action = "audit"
@@ -53,6 +55,7 @@ class AuditReport(Report):
     n_best: dict[str, int]
     unchecked: dict[str, str] = field(default_factory=dict)
     hint: str = ""
+    strict: bool = False
 
     @property
     def differences(self) -> list[Difference]:
@@ -67,19 +70,27 @@ class AuditReport(Report):
     @property
     def ok(self) -> bool:
         """Was an output or a split checked, and did nothing differ?"""
-        has_outputs = any(finding.name in OUTPUTS for finding in self.findings)
-        return (has_outputs or self.n_splits > 0) and not self.differences
+        return self._is_checked and not self.differences and not (self.strict and self._has_gaps)
+
+    @property
+    def _is_checked(self) -> bool:
+        return self.n_splits > 0 or any(finding.name in OUTPUTS for finding in self.findings)
+
+    @property
+    def _has_gaps(self) -> bool:
+        return bool(set(self.unchecked) - {"outputs"})
 
     @property
     def verdict(self) -> str:
         """The last words of the report: the result, and what went unchecked."""
         if self.differences:
             result = f"FAILED: {len(self.differences)} difference(s). {self.hint}".strip()
-        elif not self.ok:
+        elif not self._is_checked:
             result = "FAILED: nothing was checked."
+        elif not self.ok:
+            result = "FAILED: nothing differs, but a strict audit may not be partly checked."
         else:
-            word = "PASSED" if set(self.unchecked) <= {"outputs"} else "PARTLY CHECKED"
-            result = f"{word}: nothing differs."
+            result = f"{'PARTLY CHECKED' if self._has_gaps else 'PASSED'}: nothing differs."
         gaps = (f"Not checked: {name}. {needs}" for name, needs in self.unchecked.items())
         return "\n".join([result, *gaps])
 
@@ -123,7 +134,9 @@ def _listed(finding: Finding, most: int | None) -> str:
     )
 
 
-def audit(forest: Mapping[str, Any] | Place, *, tolerance: float = TOLERANCE) -> AuditReport:
+def audit(
+    forest: Mapping[str, Any] | Place, *, tolerance: float = TOLERANCE, strict: bool = False
+) -> AuditReport:
     """Check a forest that was grown with other random draws than ours.
 
     Parameters
@@ -133,6 +146,8 @@ def audit(forest: Mapping[str, Any] | Place, *, tolerance: float = TOLERANCE) ->
         implementation" lists the fields.
     tolerance
         How far an output may be off: absolutely up to a value of 1, and relatively beyond.
+    strict
+        Fail if honesty, the splits or the leaves cannot be checked.
     """
     tolerance = between("tolerance", tolerance, "[0, 1)")
     given = read_forest(forest)
@@ -142,7 +157,7 @@ def audit(forest: Mapping[str, Any] | Place, *, tolerance: float = TOLERANCE) ->
         hint = _other_empty_leaf(model, findings, tolerance)
     unchecked = _unchecked(given, findings)
     if given["subsamples"] is None:
-        return AuditReport(tuple(findings), 0, {}, unchecked, hint)
+        return AuditReport(tuple(findings), 0, {}, unchecked, hint, strict)
     if model.is_honest:
         findings.append(_honesty(given))
 
@@ -152,7 +167,7 @@ def audit(forest: Mapping[str, Any] | Place, *, tolerance: float = TOLERANCE) ->
     findings += [Finding(name, n, tuple(wrong.get(name, ()))) for name, n in splits.checked.items()]
     n_splits = splits.checked["best splits"]
     n_best = {str(reading): n_splits - len(beaten) for reading, beaten in splits.beaten.items()}
-    return AuditReport(tuple(findings), n_splits, n_best, unchecked, hint)
+    return AuditReport(tuple(findings), n_splits, n_best, unchecked, hint, strict)
 
 
 def _outputs(model: reference.Model, tolerance: float) -> Iterator[Finding]:

@@ -31,7 +31,7 @@ STAGES = (
 class Case:
     """One question to an implementation. The specification gives each stage's fields.
 
-    A large case says in `stresses` what it is about. It gets more time than the others.
+    A large case says in `stresses` what it holds. It gets more time than the others.
     """
 
     stage: str
@@ -50,18 +50,21 @@ class Case:
         """The case's file, with a line for each field."""
         fields = self.request | ({"stresses": self.stresses} if self.stresses else {})
         fields |= {"tolerance": self.tolerance, "expected": self.expected} | more
-        return _by_line(fields) + "\n"
+        return _by_line(fields, (",", ":") if self.stresses else None) + "\n"
 
     def path_in(self, folder: Place) -> Path:
         """Where the case's file belongs."""
         return Path(folder, self.stage, f"{self.name}.json")
 
 
-def _by_line(fields: Json, indent: str = "") -> str:
+def _by_line(fields: Json, separators: tuple[str, str] | None, indent: str = "") -> str:
     lines = []
     for name, value in fields.items():
         opens = name in ("input", "expected") and not indent
-        lines.append(f'{indent}  "{name}": {_by_line(value, "  ") if opens else json.dumps(value)}')
+        text = (
+            _by_line(value, separators, "  ") if opens else json.dumps(value, separators=separators)
+        )
+        lines.append(f'{indent}  "{name}": {text}')
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 

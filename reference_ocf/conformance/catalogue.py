@@ -1,13 +1,16 @@
 """The cases of the kit: the fixed ones, fresh random ones, and writing them out."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 from reference_ocf.conformance.case import STAGES, Case, Json, Place, write_new
 from reference_ocf.conformance.corners import corner_cases
+from reference_ocf.conformance.generator import generated
 from reference_ocf.conformance.large import large_cases
-from reference_ocf.conformance.scenarios import SUMMARIES, random_scenario, scenario
+from reference_ocf.conformance.recipes import drawn
+from reference_ocf.conformance.scenarios import SUMMARIES, scenario
 from reference_ocf.conformance.stages import case_of
 
 # Each of these gives a case for every stage that can use it. They differ from `scenario`'s
@@ -62,22 +65,25 @@ def fixed_cases(stage: str) -> tuple[Case, ...]:
     return (*corner_cases(stage), *made)
 
 
-def random_cases(stage: str, n: int, seed: int) -> list[Case]:
-    """`n` more cases of one stage. They depend on the seed alone."""
-    names = (f"random-{seed}-{i}" for i in range(n))
-    return [case_of(stage, name, random_scenario(name)) for name in names]
+def random_cases(stage: str, n: int, seed: int, quick: bool = False) -> Iterator[Case]:
+    """`n` more cases of one stage, which depend on the seed alone. `quick` keeps them small."""
+    for name in (f"random-{seed}-{i}" for i in range(n)):
+        yield generated(stage, name, drawn(stage, name, quick), large=not quick)
 
 
 def export(folder: Place, *, quick: bool = False) -> list[Path]:
     """Write the cases and the example program into a folder, and return their paths.
 
-    Cases go to `cases/STAGE/NAME.json`, and `quick` leaves out the large ones. If that would
-    overwrite other contents, nothing is written.
+    Cases go to `cases/STAGE/NAME.json`, and `quick` leaves out the large ones. Beside the example
+    goes `ocf.R`, for users of the R package. If that would overwrite other contents, nothing is
+    written.
     """
     texts = {
         case.path_in(Path(folder, "cases")): case.as_text()
         for stage in STAGES
         for case in fixed_cases(stage) + (() if quick else large_cases(stage))
     }
-    texts[Path(folder, "example.py")] = (files(__package__) / "example.py").read_text("utf-8")
-    return write_new(texts)
+    for name in ("ocf.R", "example.py"):
+        texts[Path(folder, name)] = (files(__package__) / name).read_text("utf-8")
+    # Callers count on the cases and then the example, so the R file is not among the paths.
+    return [path for path in write_new(texts) if path.suffix != ".R"]

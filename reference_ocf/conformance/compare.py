@@ -194,7 +194,7 @@ def compare_runs(
     tolerance
         A number that stays within this range over all runs counts as equal, and is not tested.
     explain
-        After a difference, search for a setting that explains it. That takes about 140 more fits.
+        After a difference, search for a setting that explains it. That takes up to 230 more fits.
     verbose
         Above 0, show progress bars.
     """
@@ -215,7 +215,8 @@ def compare_runs(
             ours = joined(ours, our_runs(given, list(theirs), seed, range(run, run + 1)))
             bar.update()
     comparisons = tuple(_comparisons(given, theirs, ours, seed, tolerance))
-    report = CompareReport(comparisons, {name: given[name] for name in SETTINGS}, n_theirs, n_ours)
+    names = [*SETTINGS, *["shared_draws"] * given["shared_draws"]]
+    report = CompareReport(comparisons, {name: given[name] for name in names}, n_theirs, n_ours)
     if explain and 0 < report.p_value <= FALSE_ALARMS:  # no setting explains the impossible
         spread = comparisons[0].spread
         closest = closest_changes(given, theirs, ours, spread, seed, tolerance, verbose)

@@ -107,6 +107,8 @@ def _unequal(
 ) -> Iterator[tuple[Index, Any, Any]]:
     """The entries of nested lists that do not agree, and all trees, which have their own walk."""
     if isinstance(expected, list) and isinstance(got, list) and len(got) == len(expected):
+        if expected == got and set(map(type, got)) <= {int, float}:  # as most long lists are
+            return
         for i, (ours, theirs) in enumerate(zip(expected, got, strict=True)):
             yield from _unequal(ours, theirs, tolerance, (*index, i))
     elif isinstance(expected, dict) or not _agrees(expected, got, tolerance):
@@ -114,6 +116,8 @@ def _unequal(
 
 
 def _agrees(expected: Any, got: Any, tolerance: float) -> bool:
+    if type(expected) is type(got) is float:  # nearly always, and quick
+        return abs(got - expected) <= tolerance * max(1, abs(expected))
     if _is_number(expected):
         return _is_number(got) and abs(got - expected) <= tolerance * max(1, abs(expected))
     return bool(expected == got)

@@ -8,7 +8,7 @@ import numpy as np
 
 from reference_ocf.conformance.case import Json
 from reference_ocf.conformance.corners import DRAWS, SPLIT, digit_sample, stump
-from reference_ocf.conformance.scenarios import Dice, scenario
+from reference_ocf.conformance.scenarios import Dice
 from reference_ocf.data.tree_format import FIELDS
 from reference_ocf.marginal_effects import sample_mean, step_reach
 from reference_ocf.tree import LEAF
@@ -62,13 +62,6 @@ def equal_candidates(n_columns: int) -> Json:
     node = counted_split([(5, 2), (3, 3), (1, 6)], times=200)
     drawn = [(n_columns // 2 + j) % n_columns for j in range(n_columns)]
     return node | {"X": [row * n_columns for row in node["X"]], "candidates": drawn}
-
-
-def last_column_wins(n_columns: int) -> Json:
-    """Every column is a candidate, and only the last divides the classes cleanly."""
-    sample = scenario("last column", sorts=["gaps"] * (n_columns - 1), class_sizes=[1, 1])
-    X = [[*row, m] for row, m in zip(sample["X"], sample["y"], strict=True)]
-    return {"X": X, "y": sample["y"]} | SPLIT | {"candidates": list(range(n_columns))}
 
 
 def signed_zeros() -> Json:

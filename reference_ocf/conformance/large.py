@@ -1,19 +1,170 @@
-"""The large cases. Each crosses one boundary that fast code has, and small cases never reach.
+"""The large cases: every corner at each large size, and some inputs that chance would not give."""
 
-Cases with many rows have few distinct values or small subsamples, so that plain loops can still
-answer them.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from reference_ocf.conformance import extremes
 from reference_ocf.conformance.case import Case, Json
+from reference_ocf.conformance.generator import generated
+from reference_ocf.conformance.recipes import crossed
 from reference_ocf.conformance.scenarios import scenario
 from reference_ocf.conformance.stages import answered, case_of
 from reference_ocf.split_criterion import CRITERIA
+
+GROWING = "tree forest end_to_end"
+GIVEN = "prediction weights variance effects"
+FORESTS = f"forest {GIVEN} end_to_end"
+WITH_X = f"split tree {FORESTS}"
+
+
+def shape(*parts: Json, **changes: Any) -> Json:
+    """The parts of a recipe in one, where the later ones win."""
+    return {key: value for part in (*parts, changes) for key, value in part.items()}
+
+
+PAIR = shape(classes=2, trees=2)
+SINGLE = shape(classes=2, trees=1)
+NARROW = shape(PAIR, columns=1)
+TINY = shape(classes=2, columns=1, rows=29, nodes=5, max_samples=(0.7, 0.8))
+# Here each character of a row costs 67 kB. Values near 1e9 are alike in single precision too.
+TALL = shape(
+    NARROW, rows=66_601, distinct=11, points=3, honesty_fraction=0.01, max_samples=(1.0, 0.99)
+)
+TALL_AND_SHORT = shape(TALL, values=("offset", "whole", "whole", "whole", "whole"), constant=False)
+TALL_MODEL = shape(TALL_AND_SHORT, signed_zeros=(True, False, False, False), max_samples=0.02)
+FULL_GROWN = shape(SINGLE, columns=4, nodes=10**6, shares="even", alpha=(0.1, 0.05, 0.15))
+FULL_GROWN |= shape(min_samples_leaf=1, min_samples_split=(2, 2, 3), max_depth=(None, None, 24))
+FULL_GROWN |= shape(max_features=("all", "all", "some"), random_split=(0.0, 0.0, 0.02))
+FULL_GROWN |= shape(max_samples=(1.0, 0.95), honesty_fraction=0.9, points=40)
+UNCHECKED = shape(FULL_GROWN, max_depth=None, max_features="all", random_split=0.0, max_samples=1.0)
+DEEP = shape(UNCHECKED, NARROW, criterion="paper", alpha=0.0, has_levels=False, empty_leaves=False)
+BUSHY = shape(SINGLE, distinct=99, honesty_fraction=0.1, max_samples=1.0, points=5)
+
+# For each name, its stages, how many cases each gets, and their shape for `crossed`. Effects get
+# five, one for each summary. Most sizes lie a little above a power of two, and are odd.
+SHAPES: dict[str, list[tuple[str, int, Json]]] = {
+    "rows-past-6-bits": [("split tree", 12, shape(rows=101, distinct=(13, 101, 31), nodes=99))],
+    "rows-past-8-bits": [
+        (f"draws criterion {WITH_X}", 6, shape(rows=541, distinct=(9, 37), points=3))
+    ],
+    "hundreds-of-values": [
+        ("split", 12, shape(rows=(301, 1101), distinct=291)),
+        (GROWING, 6, shape(SINGLE, rows=401, distinct=291, nodes=63)),
+    ],
+    "thousands-of-values": [
+        ("split", 3, shape(NARROW, rows=4201, distinct=4201)),
+        (
+            GROWING,
+            3,
+            shape(SINGLE, rows=1301, distinct=1201, columns=1, nodes=31, honesty_fraction=0.9),
+        ),
+        (GIVEN, 3, shape(NARROW, rows=2203, distinct=2203, points=3, honesty_fraction=0.06)),
+    ],
+    "rows-past-12-bits": [
+        ("draws criterion split tree", 6, shape(rows=4301, columns=1, max_samples=(1.0, 0.97))),
+    ],
+    "rows-past-16-bits": [
+        (
+            "draws",
+            3,
+            shape(rows=66_601, honesty_fraction=(0.1, 0.99, 0.1), max_samples=(0.02, 0.3)),
+        ),
+        ("criterion", 3, shape(rows=66_601)),
+        ("split tree", 3, shape(TALL, classes=3, constant=False, nodes=99)),
+        ("forest", 3, shape(TALL_AND_SHORT, SINGLE, nodes=99, max_samples=(0.25, 0.1))),
+        ("end_to_end", 3, shape(TALL_AND_SHORT, SINGLE, nodes=99)),
+        ("prediction variance", 2, shape(TALL_MODEL, empty_leaves=True)),
+        ("weights", 3, shape(TALL_MODEL, points=1, nodes=21, honesty_fraction=0.5)),
+        ("effects", 5, shape(TALL_MODEL, has_levels=False, honesty_fraction=0.5)),
+    ],
+    "ranks-past-16-bits": [
+        ("tree end_to_end", 1, shape(TALL, distinct=66_601, max_samples=0.004, honesty=False)),
+    ],
+    "depth-past-32": [(f"draws tree {FORESTS}", 1, shape(DEEP, depth=52, rows=260))],
+    "depth-past-64": [(f"draws tree {FORESTS}", 3, shape(DEEP, depth=90, rows=450, nodes=899))],
+    "depth-past-8-bits": [
+        ("draws tree", 1, shape(DEEP, depth=280, rows=280)),
+        ("prediction", 1, shape(DEEP, depth=280, rows=560, points=99, honesty_fraction=0.01)),
+    ],
+    "leaves-past-8-bits": [
+        (GROWING, 3, shape(FULL_GROWN, rows=1101)),
+        ("prediction", 3, shape(BUSHY, rows=401, nodes=701, points=40)),
+    ],
+    "nodes-past-12-bits": [
+        (
+            GROWING,
+            3,
+            shape(FULL_GROWN, rows=7501, distinct=15, values=("whole", "offset", "tenths")),
+        ),
+        (GIVEN, 3, shape(BUSHY, rows=2701, nodes=4601, distinct=301, points=5)),
+    ],
+    "nodes-past-12-bits-in-pairs": [
+        (GROWING, 1, shape(UNCHECKED, rows=12_001, distinct=11, min_samples_leaf=2, max_depth=24)),
+    ],
+    "nodes-past-16-bits": [
+        ("end_to_end", 1, shape(UNCHECKED, rows=61_001, columns=6, distinct=9, honesty=False)),
+    ],
+    "trees-past-8-bits": [(FORESTS, 3, shape(TINY, trees=263, points=3))],
+    "trees-left-over": [
+        ("prediction end_to_end", 3, shape(TINY, trees=2053, rows=21, nodes=3, points=3)),
+        ("forest weights variance effects", 3, shape(TINY, trees=1031, rows=15, nodes=3, points=3)),
+    ],
+    "tree-number-past-16-bits": [("draws", 3, shape(trees=70_001, classes=300))],
+    "points-past-8-bits": [(FORESTS, 3, shape(NARROW, points=263, rows=29))],
+    "points-left-over": [
+        ("prediction", 3, shape(NARROW, points=4099)),
+        ("forest weights variance effects end_to_end", 3, shape(NARROW, points=1031, rows=25)),
+    ],
+    "columns-past-64": [
+        ("draws split tree", 6, shape(columns=71)),
+        (FORESTS, 3, shape(PAIR, columns=71, points=3, distinct=7)),
+    ],
+    "columns-past-8-bits": [
+        ("draws split tree", 6, shape(columns=321, nodes=31)),
+        (FORESTS, 3, shape(PAIR, columns=321, points=3, distinct=5, rows=31, nodes=31)),
+    ],
+    "classes-past-64": [
+        (f"criterion {WITH_X}", 3, shape(NARROW, classes=71, rows=151, points=3)),
+    ],
+    "levels-past-64": [
+        ("effects end_to_end", 3, shape(NARROW, levels=71, has_levels=True, rows=211, nodes=199)),
+    ],
+    "values-past-single-precision": [("forest prediction end_to_end", 1, shape(values="offset"))],
+    "points-times-trees": [
+        (
+            "forest prediction weights variance end_to_end",
+            3,
+            shape(TINY, points=263, trees=257, nodes=7),
+        ),
+        ("effects", 5, shape(TINY, points=263, trees=131, constant=False, has_levels=False)),
+    ],
+    "a-million-leaves-to-find": [
+        (
+            "prediction",
+            1,
+            shape(TINY, points=1031, trees=1031, rows=13, nodes=3, empty_leaves=True),
+        ),
+    ],
+    "rows-times-trees": [
+        (f"{GIVEN} end_to_end", 3, shape(TINY, rows=1101, trees=131, points=3, max_samples=0.05)),
+    ],
+    "rows-times-points": [
+        (
+            "variance effects end_to_end",
+            3,
+            shape(NARROW, rows=401, points=401, honesty_fraction=0.15),
+        ),
+        ("weights", 3, shape(BUSHY, rows=201, points=83, nodes=199)),
+    ],
+    "rows-times-columns": [
+        ("split tree end_to_end", 3, shape(SINGLE, rows=521, columns=33, distinct=7, points=2)),
+    ],
+    "all-sizes-at-once": [
+        (FORESTS, 3, shape(rows=131, distinct=21, columns=5, classes=5, trees=17, points=9)),
+    ],
+}
 
 Makers = dict[str, Callable[[str, str], Case]]  # by stage; each takes the stage and a name
 
@@ -42,54 +193,18 @@ def _counted(counts: extremes.Counts, times: int, criterion: str = "paper") -> M
     return children | _built("split", extremes.counted_split, counts, times, criterion)
 
 
-def _deep(n_values: int, depth: int) -> Makers:
-    """Classes that alternate along x, so that each split takes off one value."""
-    points = [[x, x] for x in range(n_values)]
-    sample = {"X": points * 3, "y": [x % 2 for x, _ in points] * 3, "points": points}
-    settings = {"max_features": 1, "alpha": 0.0, "max_samples": 1.0, "honesty_fraction": 0.7}
-    return _built("draws", extremes.draws, path="T" + ("RLL" * depth)[:depth]) | _drawn(
-        "tree forest prediction end_to_end", sorts=["smooth", "copy"], **sample, **settings
-    )
-
-
-def _wide(n_columns: int) -> Makers:
-    recipe: Json = {"sorts": ["gaps"] * n_columns, "max_features": n_columns - 10}
-    return (
-        _built("draws", extremes.draws, n_columns=n_columns, max_features=n_columns - 10)
-        | _built("split", extremes.last_column_wins, n_columns)
-        | _drawn("tree", n_rows=300, **recipe | {"max_features": 9})
-        | _drawn("prediction end_to_end", **recipe, n_estimators=8, n_points=24)
-    )
-
-
-GIVEN_TREES = "prediction weights variance effects"
-FEW_VALUES: Json = {"sorts": ["eleven", "gaps"]}
-MANY_ROWS: Json = {"n_rows": 80_021, "n_points": 1} | FEW_VALUES
 FULL_LEAF: Json = {"sorts": ["skewed"], "class_sizes": [15, 1], "max_features": 1, "alpha": 0.0}
 FULL_LEAF |= {"max_samples": 1.0, "max_depth": 1, "points": [[0], [3]]}
 FULL_LEAF |= {"effect_points": [[0], [1], [2]], "summary": "mean"}
 FULLER_LEAF: Json = FULL_LEAF | {"n_rows": 75_011, "honesty_fraction": 0.005}
-DISTINCT: Json = {"sorts": ["distinct"], "max_features": 1}
-SMALL_TREES: Json = {"n_rows": 24, "max_depth": 2}
 ONE_FULL_CLASS = [(10, 280, 12), (9, 6, 5), (3, 2, 11)]
 EVEN_CLASSES = [(280, 290, 15), (20, 5, 15), (3, 2, 11)]
 
-# For each name: what its cases stress, and their makers. The nearer boundary comes first.
+# For each name: what its cases hold, and their makers.
 STRESSES: dict[str, tuple[str, Makers]] = {
-    "rows-past-8-bits": (
-        "row numbers above 255",
-        _drawn(f"tree forest {GIVEN_TREES} end_to_end", n_rows=701, **FEW_VALUES),
-    ),
-    "rows-past-16-bits": (
-        "row numbers above 65,535",
-        _built("draws", extremes.draws, n_rows=80_021, honesty_fraction=0.9, max_samples=0.01)
-        | _drawn("tree", **MANY_ROWS, max_samples=0.005)
-        | _drawn("prediction variance end_to_end", **MANY_ROWS, honesty_fraction=0.002),
-    ),
     "counts-past-8-bits": (
         "more than 255 rows of one class in a child or a leaf",
-        _counted(ONE_FULL_CLASS, 1)
-        | _drawn(f"forest {GIVEN_TREES} end_to_end", n_rows=701, **FULL_LEAF),
+        _counted(ONE_FULL_CLASS, 1) | _drawn(f"forest {GIVEN} end_to_end", n_rows=701, **FULL_LEAF),
     ),
     "counts-past-16-bits": (
         "more than 65,535 rows of one class in a child or a leaf",
@@ -97,78 +212,25 @@ STRESSES: dict[str, tuple[str, Makers]] = {
     ),
     **{
         f"products-past-32-bits-{criterion}": (
-            "a product of two counts above 2^32, which overflows in a score",
+            "a product of two counts above 2^32",
             _counted(EVEN_CLASSES, 230, criterion),
         )
         for criterion in CRITERIA
     },
-    "thousands-of-values": (
-        "thousands of distinct values in a node: every gap between them is a possible cut",
-        _drawn("split", n_rows=3001, **DISTINCT)
-        | _drawn("tree end_to_end", n_rows=2003, max_depth=2, **DISTINCT),
-    ),
-    "ranks-past-16-bits": (
-        "more than 65,535 distinct values in a column, too many for ranks or bins of 16 bits",
-        _drawn("tree end_to_end", **MANY_ROWS | DISTINCT, honesty=False, max_samples=0.002),
-    ),
-    "depth-past-32": ("a tree more than 32 deep", _deep(52, 40)),
-    "depth-past-64": ("a tree more than 64 deep", _deep(90, 80)),
-    "leaves-past-8-bits": (
-        "more than 255 leaves in a tree",
-        _drawn(
-            "tree forest prediction end_to_end",
-            **{"n_rows": 1501, "sorts": ["eleven"] * 3, "n_points": 40, "max_samples": 1.0},
-            **{"min_samples_split": 2, "honesty_fraction": 0.75},
-        ),
-    ),
     "leaves-past-16-bits": (
         "more than 65,535 leaves in a tree",
         _built("prediction", extremes.wide_tree, 70_000),
     ),
-    "trees-past-8-bits": (
-        "more than 255 trees for each class",
-        _drawn(f"forest {GIVEN_TREES} end_to_end", n_estimators=320, **SMALL_TREES),
-    ),
-    "trees-left-over": (
-        "2,053 trees, which no block size or number of threads divides",
-        _drawn("prediction end_to_end", n_estimators=2053, n_rows=16, max_depth=1),
-    ),
-    "tree-number-past-16-bits": (
-        "the key of a tree whose number is above 65,535",
-        _built("draws", extremes.draws, b=70_000),
-    ),
-    "points-past-8-bits": (
-        "more than 255 points",
-        _drawn("forest prediction weights variance end_to_end", n_points=320)
-        | _drawn("effects", n_effect_points=320, summary="mean"),
-    ),
-    "points-left-over": (
-        "a prime number of points, which no block size, vector width or number of threads divides",
-        _drawn("prediction variance", n_points=4099)
-        | _drawn("effects", n_effect_points=1031, summary="mean", **DISTINCT),
-    ),
-    "columns-past-64": ("more than 64 columns, too many for a mask of bits", _wide(96)),
-    "columns-past-8-bits": ("column numbers above 255", _wide(320)),
-    "classes-past-64": (
-        "more than 64 classes",
-        _drawn("prediction end_to_end", n_rows=210, class_sizes=[1] * 70, **FEW_VALUES),
-    ),
-    "levels-past-64": (
-        "an unordered covariate with more than 64 levels",
-        _drawn(
-            "effects end_to_end", n_rows=280, sorts=["unordered-70"], max_features=70, alpha=0.0
-        ),
-    ),
     "cut-among-the-last-rows": (
-        "the best cut lies in the rows left over after whole blocks or vectors",
+        "a best cut before the last of 1,031 rows",
         _built("split", extremes.split_of_runs, 1030, 1),
     ),
     "tie-far-apart": (
-        "two tied cuts that fall to different blocks or threads: the lowest must win",
+        "two tied cuts far apart, of which the lower must win",
         _built("split", extremes.split_of_runs, 300, 430, 300),
     ),
     "tie-among-many-candidates": (
-        "tied candidates that fall to different threads: the one drawn first must win",
+        "24 tied candidates, of which the one drawn first must win",
         _built("split", extremes.equal_candidates, 24),
     ),
     **{
@@ -183,23 +245,19 @@ STRESSES: dict[str, tuple[str, Makers]] = {
         _built("draws", extremes.draws, seed="4835", n_rows=1000, honesty_fraction=0.048),
     ),
     "signed-zeros": (
-        "-0.0 and 0.0, which are one value although a sort by bits parts them",
+        "-0.0 and 0.0, which are one value",
         _built("split", extremes.signed_zeros),
     ),
-    "values-past-single-precision": (
-        "values near 2^30, as timestamps are, which single precision cannot tell apart",
-        _drawn("forest prediction end_to_end", sorts=["timestamps", "gaps"], n_estimators=3),
-    ),
     "points-beside-a-threshold": (
-        "points that single precision puts on the wrong side of a threshold",
+        "points on a threshold, and on the doubles next to it",
         _built("prediction weights", extremes.beside_thresholds),
     ),
     "fused-multiply-add": (
-        "steps that end on a threshold: round bandwidth * sd before adding it to x",
+        "steps that end on a threshold, so that the last digit of x + reach counts",
         _built("effects", extremes.steps_onto_thresholds),
     ),
     "order-of-a-long-sum": (
-        "the last digit of a mean: add from the lowest up, not in pairs or in vector lanes",
+        "a mean of 1,001 points whose last digit counts",
         _built("effects", extremes.long_mean, 1001),
     ),
 }
@@ -208,8 +266,19 @@ STRESSES: dict[str, tuple[str, Makers]] = {
 @cache
 def large_cases(stage: str) -> tuple[Case, ...]:
     """The large cases of one stage. Like the fixed cases, they never change."""
-    return tuple(
-        replace(makers[stage](stage, name), stresses=about)
-        for name, (about, makers) in STRESSES.items()
-        if stage in makers
-    )
+    return (*_crossed_cases(stage), *_aimed_cases(stage))
+
+
+def _crossed_cases(stage: str) -> Iterator[Case]:
+    for name, lines in SHAPES.items():
+        for stages, n, sizes in lines:
+            if stage in stages.split():
+                recipes = crossed(stage, name, 5 if stage == "effects" and n > 1 else n, sizes)
+                for i, recipe in enumerate(recipes, 1):
+                    yield generated(stage, f"{name}-{i}" if i > 1 else name, recipe)
+
+
+def _aimed_cases(stage: str) -> Iterator[Case]:
+    for name, (about, makers) in STRESSES.items():
+        if stage in makers:
+            yield replace(makers[stage](stage, name), stresses=about)

@@ -1,10 +1,11 @@
 """This package's answers, in the terms of the specification. Here they are only translated."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 from statistics import NormalDist
 from typing import Any
 
@@ -16,10 +17,10 @@ from reference_ocf.arrays import FloatArray, IntArray, KeyArray
 from reference_ocf.conformance.case import Json
 from reference_ocf.data.encoding import Encoding
 from reference_ocf.engine.contrasts import Contrast, contrasts_of, typical_point
+from reference_ocf.engine.ensemble import Sample, grow_ensemble
 from reference_ocf.estimator import OrderedCorrelationForest
 from reference_ocf.forest import Forest
 from reference_ocf.honesty import adaptive_forest, honest_split
-from reference_ocf.routing import Trees
 from reference_ocf.split_criterion import node_criterion, split_score
 from reference_ocf.tree import LEAF, TreeSettings, best_split
 
@@ -43,34 +44,37 @@ def no_advice() -> Iterator[None]:
         yield
 
 
-def node_key(tree_key: KeyArray, path: str) -> KeyArray:
-    """The key of the node at a path such as "TLR"."""
+def node_keys(tree_keys: KeyArray, paths: Sequence[str]) -> KeyArray:
+    """The keys of the nodes at paths such as "TLR", in one tree or in a tree for each path."""
     steps = {"T": randomness.ROOT, "L": randomness.LEFT, "R": randomness.RIGHT}
-    key = tree_key
-    for step in path:
-        key = randomness.draw(key, steps[step])
-    return key
+    keys = np.broadcast_to(tree_keys, len(paths))
+    for turns in np.array(paths).view("U1").reshape(len(paths), -1).T:
+        index = sum((turns == turn) * step for turn, step in steps.items())
+        keys = np.where(turns == "", keys, randomness.draw(keys, index))
+    return keys
 
 
-def node_candidates(given: Json, key: KeyArray, n_columns: int) -> list[int]:
-    """The candidates of the node with this key, each once."""
-    drawn = TreeSettings(**pick(given, *NODE_DRAWS)).candidates(key, n_columns)
-    return list(dict.fromkeys(drawn.tolist()))
+def node_candidates(given: Json, keys: KeyArray, n_columns: int) -> list[list[int]]:
+    """The candidates of the nodes with these keys, each once."""
+    drawn = TreeSettings(**pick(given, *NODE_DRAWS)).candidates(keys, n_columns)
+    return [list(dict.fromkeys(of_node)) for of_node in drawn.tolist()]
 
 
-def subsample(given: Json, tree_key: KeyArray, training: IntArray) -> list[int]:
-    """The rows that grow the tree with this key."""
+def subsample(given: Json, tree_keys: KeyArray, training: IntArray) -> Any:
+    """The rows that grow the tree with this key, or a list of rows for each of several keys."""
     size = max(1, randomness.share_of(len(training), given["max_samples"]))
-    positions = randomness.subsample(tree_key, len(training), size, given["bootstrap"])
-    return [int(row) for row in training[positions]]
+    positions = randomness.subsample(tree_keys, len(training), size, given["bootstrap"])
+    return training[positions].tolist()
 
 
-def paths(tree: Json, node: int = 0, path: str = "T") -> Iterator[str]:
+def paths(tree: Json) -> Iterator[str]:
     """The path of every node."""
-    yield path
-    if tree["left"][node] != LEAF:
-        yield from paths(tree, tree["left"][node], path + "L")
-        yield from paths(tree, tree["right"][node], path + "R")
+    waiting = [(0, "T")]
+    while waiting:
+        node, path = waiting.pop()
+        yield path
+        if tree["left"][node] != LEAF:
+            waiting += [(tree["right"][node], path + "R"), (tree["left"][node], path + "L")]
 
 
 def draws(given: Json) -> Json:
@@ -78,15 +82,15 @@ def draws(given: Json) -> Json:
     seed = int(given["seed"])
     training, _ = honest_split(given["n_rows"], given["honesty_fraction"], seed)
     tree_key = randomness.tree_key(seed, given["m"], given["b"])
-    key = node_key(tree_key, given["path"])
+    keys = node_keys(tree_key, [given["path"]])
     return {
         "first_draws": [str(one) for one in randomness.draw(seed, range(3))],
         "training_rows": training.tolist(),
         "tree_key": str(tree_key),
         "subsample": subsample(given, tree_key, training),
-        "node_key": str(key),
-        "coin": float(randomness.uniform(randomness.draw(key, randomness.COIN))),
-        "candidates": node_candidates(given, key, given["n_columns"]),
+        "node_key": str(keys[0]),
+        "coin": float(randomness.uniform(randomness.draw(keys[0], randomness.COIN))),
+        "candidates": node_candidates(given, keys, given["n_columns"])[0],
     }
 
 
@@ -109,6 +113,13 @@ def split(given: Json) -> Json:
     return {name: getattr(best, name, None) for name in ("feature", "threshold", "score")}
 
 
+class _SharedDraws(Sample):
+    """Tree b of every class gets the same draws, as in a program that gives them all one seed."""
+
+    def draw(self, m: int, batch: slice) -> tuple[KeyArray, IntArray]:
+        return super().draw(0, batch)
+
+
 class Model:
     """A fitted estimator that takes a request's points, and answers in nested lists."""
 
@@ -119,8 +130,11 @@ class Model:
         y = pd.Categorical(given["y"], range(given["n_classes"]), ordered=True)
         if "trees" not in given:
             settings: Json = pick(given, *SETTINGS) | {"random_state": int(given["seed"])}
-            self.estimator = OrderedCorrelationForest(**settings).fit(X, y)
             self.is_honest = bool(given["honesty"])
+            settings |= {"n_estimators": 1} if given.get("shared_draws") else {}
+            self.estimator = OrderedCorrelationForest(**settings).fit(X, y)
+            if given.get("shared_draws"):
+                self._regrow_with_shared_draws()
             return
         self.is_honest = given["honest_rows"] is not None
         rows = given["honest_rows"] if self.is_honest else np.arange(len(y))
@@ -171,15 +185,23 @@ class Model:
             "effect_std_errors": _nested(std_errors, shape),
         }
 
+    def _regrow_with_shared_draws(self) -> None:
+        sample = self.estimator.ensemble_.sample
+        assert sample.settings is not None
+        settings = replace(sample.settings, n_estimators=self.given["n_estimators"])
+        shared = _SharedDraws.split(sample.X, sample.y, settings, sample.empty_leaf)
+        self.estimator.ensemble_ = grow_ensemble(shared, self.given["n_classes"])
+
     def _refill(self, subsamples: list[list[list[int]]]) -> None:
         """`from_trees` drops the same rows down every tree. Give each tree its own instead."""
         ensemble = self.estimator.ensemble_
         forests = []
         for forest, of_class in zip(ensemble.forests, subsamples, strict=True):
-            parts = [
-                adaptive_forest(Trees.of([tree]), ensemble.sample.X, forest.in_class, np.array([s]))
-                for tree, s in zip(forest.trees, of_class, strict=True)
-            ]
+            parts, done = [], 0
+            for _, equally_long in groupby(of_class, len):
+                rows = np.array(list(equally_long))
+                trees = forest.trees.run(slice(done, done := done + len(rows)))
+                parts.append(adaptive_forest(trees, ensemble.sample.X, forest.in_class, rows))
             forests.append(Forest.join(parts))
         self.estimator.ensemble_ = replace(ensemble, forests=tuple(forests))
 

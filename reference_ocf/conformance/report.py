@@ -1,6 +1,7 @@
 """What the reports of `run`, `audit` and `compare` share: a verdict, and a file for CI."""
 
 import json
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from reference_ocf.conformance.case import Place
 
 Status = Literal["passed", "failed", "unsupported", "not run"]
 STATUSES: tuple[Status, ...] = ("passed", "failed", "unsupported", "not run")
+JSON_START = r'\{\s+"action": "(run|audit|compare)",\s+"ok": '
+JUNIT_START = r'<\?xml.*\s+<testsuites .*\s+<testsuite [^>]*name="conform (run|audit|compare)"'
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,13 @@ class Report(ABC):
         tags = {"failed": "failure", "unsupported": "skipped", "not run": "skipped"}
         counts = Counter(tags.get(outcome.status) for outcome in outcomes)
         totals = {"tests": len(outcomes), "failures": counts["failure"], "errors": 0}
-        totals["skipped"] = counts["skipped"]
         root = ElementTree.Element("testsuites", {name: str(n) for name, n in totals.items()})
         suite = ElementTree.SubElement(
-            root, "testsuite", root.attrib, name=f"conform {self.action}"
+            root,
+            "testsuite",
+            root.attrib,
+            name=f"conform {self.action}",
+            skipped=str(counts["skipped"]),
         )
         for one in outcomes:
             test = ElementTree.SubElement(suite, "testcase", classname=one.group, name=one.name)
@@ -86,6 +92,15 @@ def report_path(path: Place) -> Path:
     if path.suffix.lower() not in (".json", ".xml") or path.is_dir():
         raise ValueError(f"A report needs a file that ends in .json or .xml, not '{path}'.")
     return path
+
+
+def remove_report(path: Path) -> None:
+    """Remove the file if it is a report that `write` wrote."""
+    if path.is_file():
+        with path.open("rb") as file:
+            is_ours = re.match(f"{JSON_START}|{JUNIT_START}".encode(), file.read(400))
+        if is_ours:
+            path.unlink()
 
 
 def table(rows: Sequence[Sequence[object]], first: int, others: int) -> str:

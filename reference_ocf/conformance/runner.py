@@ -1,21 +1,23 @@
 """Run the cases against an implementation, and report."""
 
-import json
 import os
 import secrets
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 from reference_ocf.conformance.candidates import Function, NoAnswer, Program
 from reference_ocf.conformance.case import STAGES, Case, Json, Place, read_cases
 from reference_ocf.conformance.catalogue import fixed_cases, random_cases
 from reference_ocf.conformance.differences import Difference, differences, shown
+from reference_ocf.conformance.failure_files import remove_failures, save_failure
 from reference_ocf.conformance.large import large_cases
 from reference_ocf.conformance.reference import Steps
 from reference_ocf.conformance.report import STATUSES, Outcome, Report, Status, table
+from reference_ocf.conformance.shrinking import Stop, shrunk
 from reference_ocf.engine.settings import between, one_of, whole
 
 PROTOCOL = "section 10 of the specification"
@@ -26,21 +28,28 @@ LARGE_TIMEOUT = 600.0
 
 @dataclass(frozen=True)
 class Result:
-    """How one case went. A failure has its first `difference`, and perhaps a `saved` file."""
+    """How one case went. A failure has its first `difference`, and perhaps a `saved` file.
+
+    The first failure of a run also has a `note` on what the fault needs.
+    """
 
     case: Case
     status: Status
     difference: Difference | None = None
     saved: Path | None = None
+    note: str = ""
 
     @property
     def message(self) -> str:
         """What went wrong, in lines for the report."""
         if self.difference is None:
             return ""
-        before = f"  stresses  {self.case.stresses}\n" if self.case.stresses else ""
+        about = fill(
+            self.case.stresses, 100, initial_indent="  stresses  ", subsequent_indent=" " * 12
+        )
+        before = about and f"{about}\n"
         after = f"\n  saved as  {self.saved}" if self.saved else ""
-        return f"{before}{self.difference}{after}"
+        return f"{before}{self.difference}{after}" + (self.note and f"\n{self.note}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,7 +59,8 @@ class CheckReport(Report):
     Attributes
     ----------
     results
-        For each case, in the order of the stages: `case`, `status`, `difference` and `saved`.
+        For each case, in the order of the stages: `case`, `status`, `difference`, `saved` and
+        `note`.
     seed
         Of the random cases, if there were any.
     strict
@@ -141,6 +151,7 @@ def check(
     failures: Place | None = FAILURES,
     quick: bool = False,
     large_timeout: float | None = None,
+    shrink: bool = True,
 ) -> CheckReport:
     """Test an implementation against the specification.
 
@@ -159,35 +170,39 @@ def check(
     timeout
         Seconds for one call, or one run of the program. A case that takes longer ends the test.
     failures
-        The folder in which to save the first failing case of each stage, or None.
+        The folder in which to save the first failing case of each stage, or None. Those that
+        earlier runs saved there are removed, unless they are among the `cases`.
     quick
-        Leave out the large cases.
+        Leave out the large cases, and keep the random ones small.
     large_timeout
         The `timeout` of the large cases: by default 600 seconds, or `timeout` if that is longer.
+    shrink
+        Try smaller forms of the first failing case, for about a minute at most.
 
     Examples
     --------
     >>> check(lambda request: {"unsupported": True}, stages="criterion").ok
     False
     """
+    places = [cases] if isinstance(cases, str | os.PathLike) else list(cases or ())
+    if failures is not None:
+        remove_failures(failures, in_use=places)
     timeout, random = between("timeout", timeout, "(0, 1e6]"), whole("random", random, 0)
     seed = secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0)
     if large_timeout is None:
         large_timeout = max(LARGE_TIMEOUT, timeout)
     large_timeout = between("large_timeout", large_timeout, "(0, 1e6]")
     candidate: Any = Function if callable(implementation) else Program
-    loaded = None
-    if cases is not None:
-        loaded = read_cases([cases] if isinstance(cases, str | os.PathLike) else cases)
+    loaded = None if cases is None else read_cases(places)
 
     def batches() -> Iterator[tuple[Sequence[Case], float]]:
         """The large cases come last, so that one that hangs hides no small one."""
         for stage in chosen:
             small = fixed_cases(stage) if loaded is None else _among(loaded, stage, large=False)
-            yield [*small, *random_cases(stage, random, seed)], timeout
+            yield [*small, *random_cases(stage, random if quick else 0, seed, quick)], timeout
         for stage in [] if quick else chosen:
             large = large_cases(stage) if loaded is None else _among(loaded, stage, large=True)
-            yield large, large_timeout
+            yield [*large, *random_cases(stage, random, seed)], large_timeout
 
     chosen = _chosen(stages)
     results: list[Result] = []
@@ -203,11 +218,39 @@ def check(
             has_hung = isinstance(answer, NoAnswer) and answer.timed_out
             result = _judge(case, answer)
             if result.status == "failed" and failures is not None and case.stage not in saved:
-                result = replace(result, saved=_save(case, answer, failures))
+                result = replace(result, saved=save_failure(case, answer, failures))
                 saved.add(case.stage)
             results.append(result)
     results.sort(key=lambda result: STAGES.index(result.case.stage))
-    return CheckReport(tuple(results), seed if random else None, strict, quick)
+    report = CheckReport(tuple(results), seed if random else None, strict, quick)
+    if not shrink or has_hung or not report.failures:
+        return report
+    first = report.failures[0]
+    tested = candidate(implementation, large_timeout if first.case.stresses else timeout)
+    noted = replace(first, note=_needs(first.case, tested, failures))
+    return replace(report, results=tuple(noted if one is first else one for one in results))
+
+
+def _needs(case: Case, candidate: Function | Program, folder: Place | None) -> str:
+    """What the fault in a case needs, as far as smaller cases show."""
+
+    def answer_to(one: Case) -> Any:
+        (answer,) = candidate.answers([one.request])
+        if isinstance(answer, NoAnswer) and answer.timed_out:
+            raise Stop
+        return answer
+
+    try:
+        if _judge(case, answer_to(case)).status == "passed":
+            return "It passed when it was run again, alone."
+        small = shrunk(case, lambda one: _judge(one, answer_to(one)).status)
+        is_new = small.case.input is not case.input
+        saved = (
+            save_failure(small.case, answer_to(small.case), folder) if folder and is_new else None
+        )
+    except Stop:
+        return ""
+    return small.text(saved)
 
 
 def _among(cases: list[Case], stage: str, large: bool) -> list[Case]:
@@ -230,16 +273,3 @@ def _judge(case: Case, answer: Any) -> Result:
         return Result(case, "unsupported")
     first = next(differences(case.expected, answer, case.tolerance, Steps(case.input)), None)
     return Result(case, "failed" if first else "passed", first)
-
-
-def _save(case: Case, answer: Any, folder: Place) -> Path:
-    """Write the case with the answer that it got, as text if strict JSON cannot hold that."""
-    got = answer.reason if isinstance(answer, NoAnswer) else answer
-    try:
-        json.dumps(got, allow_nan=False)
-    except ValueError:
-        got = json.dumps(got)
-    path = case.path_in(folder)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(case.as_text(got=got), "utf-8")
-    return path

@@ -10,7 +10,7 @@ from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.conformance import foreign, reference
 from reference_ocf.conformance.case import Json, Place
 from reference_ocf.data.checks import listing
-from reference_ocf.engine.settings import forest_settings, whole
+from reference_ocf.engine.settings import flag, forest_settings, whole
 from reference_ocf.estimator import OrderedCorrelationForest
 
 Runs = dict[str, FloatArray]  # for each output, its numbers in each run; NaN where undefined
@@ -19,7 +19,8 @@ BlackBox = Callable[[Any, Any, Any, int], Any]
 OUTPUTS = [name for name in foreign.OUTPUTS if name != "weights"]  # those follow the honest split
 IN_SAMPLE = "in_sample_error"
 FEWEST_RUNS = 5
-KNOWN = (foreign.KNOWN | {"runs"}) - {"trees", "honest_rows", "subsamples", *foreign.OUTPUTS}
+KNOWN = foreign.KNOWN - {"trees", "honest_rows", "subsamples", *foreign.OUTPUTS}
+KNOWN |= {"runs", "shared_draws"}
 
 
 def read_setup(source: Mapping[str, Any] | Place) -> Json:
@@ -27,6 +28,7 @@ def read_setup(source: Mapping[str, Any] | Place) -> Json:
     defaults = reference.pick(OrderedCorrelationForest().get_params(), *reference.SETTINGS)
     given = foreign.DEFAULTS | defaults | foreign.read_fields(source, ("X", "y"), KNOWN)
     foreign.read_sample(given)
+    given["shared_draws"] = flag("shared_draws", given.get("shared_draws", False))
     kinds, X = given["kinds"], np.array(given["X"])
     levels = [int(x.max()) + 1 for x, kind in zip(X.T, kinds, strict=True) if kind == "unordered"]
     given["n_columns"] = len(kinds) + sum(n - 1 for n in levels if n >= 3)

@@ -10,8 +10,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
+from reference_ocf.arrays import FloatArray, IntArray
 from reference_ocf.conformance.case import Json
-from reference_ocf.split_criterion import CRITERIA
 
 T = TypeVar("T")
 
@@ -66,6 +68,13 @@ class Dice:
     def pick(self, choices: Sequence[T]) -> T:
         return choices[self.whole(0, len(choices) - 1)]
 
+    def uniforms(self, n: int) -> FloatArray:
+        return np.fromiter(iter(self.uniform, None), np.float64, n)
+
+    def order(self, n: int) -> IntArray:
+        """The numbers below `n`, shuffled."""
+        return np.argsort(self.uniforms(n), kind="stable")
+
 
 def scenario(
     name: str,
@@ -95,51 +104,14 @@ def scenario(
     return sample | DEFAULTS | settings
 
 
-def random_scenario(name: str) -> Json:
-    """A scenario in which every setting is drawn too."""
-    dice = Dice(f"settings of {name}")
-    sorts = [dice.pick(["smooth", "gaps", "eleven"])]
-    sorts += [dice.pick([*VALUES, "smooth", "copy", "mirror"]) for _ in range(dice.whole(0, 3))]
-    summary = dice.pick(SUMMARIES)
-    return scenario(
-        name,
-        n_rows=dice.whole(16, 60),
-        sorts=sorts,
-        class_sizes=[dice.pick([1, 4, 4]) for _ in range(dice.pick([2, 3, 3, 4, 5, 6, 7, 8, 9]))],
-        n_effect_points=dice.whole(1 if summary == "each" else 0, 4),
-        n_estimators=dice.whole(1, 4),
-        criterion=dice.pick(CRITERIA),
-        honesty=dice.uniform() < 0.7,
-        honesty_fraction=dice.pick([0.3, 0.5, 0.5, 0.85]),
-        max_samples=dice.pick([0.5, 0.7, 1.0]),
-        bootstrap=dice.uniform() < 0.3,
-        max_features=dice.whole(1, len(sorts)),
-        random_split=dice.pick([0.0, 0.0, 0.4, 1.0]),
-        alpha=dice.pick([0.0, 0.1, 0.2, 0.25, 1 / 3, 0.5]),
-        min_samples_leaf=dice.pick([1, 1, 2, 3]),
-        min_samples_split=dice.pick([2, 3, 6]),
-        max_depth=dice.pick([None, None, 1, 3]),
-        empty_leaf=dice.pick(["skip", "zero"]),
-        summary=summary,
-        bandwidth=0.05 + dice.uniform(),  # no round number, so no step ends on a threshold
-        normalize=dice.uniform() < 0.7,
-        discrete=dice.pick([None, None, [j for j in range(len(sorts)) if dice.uniform() < 0.5]]),
-    )
-
-
 def _column(dice: Dice, sort: str, n_rows: int, earlier: list[list[float]]) -> list[float]:
     if sort == "smooth":
         return [dice.whole(-128, 128) / 64 for _ in range(n_rows)]
     if sort in ("copy", "mirror"):  # every split on it ties with one on the first column
         return [x if sort == "copy" else 1 - x for x in earlier[0]]
-    if sort == "timestamps":
-        return [2**30 + dice.whole(0, 60) for _ in range(n_rows)]
     if sort == "skewed":
         return [dice.whole(1, 3) if dice.uniform() < 0.05 else 0 for _ in range(n_rows)]
-    if sort == "distinct":  # sparse in the tails, so that no two bins are alike
-        ranks = sorted(range(n_rows), key=lambda _: dice.uniform())
-        return [(rank - n_rows // 2) * abs(rank - n_rows // 2) / 64 for rank in ranks]
-    values = VALUES[sort] if sort in VALUES else range(int(sort.removeprefix("unordered-")))
+    values = VALUES[sort]
     return [*values, *(dice.pick(values) for _ in range(n_rows - len(values)))]
 
 

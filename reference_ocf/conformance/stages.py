@@ -1,10 +1,13 @@
-"""From one scenario, a case for each stage: the part of it that the stage needs, and the answer."""
+"""The right answer to any request, and the request that a scenario gives for each stage."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
 from reference_ocf import randomness
+from reference_ocf.arrays import IntArray, KeyArray
 from reference_ocf.conformance import reference
 from reference_ocf.conformance.case import Case, Json
 from reference_ocf.conformance.reference import (
@@ -17,16 +20,23 @@ from reference_ocf.conformance.reference import (
 )
 from reference_ocf.conformance.scenarios import Dice
 from reference_ocf.data.tree_format import tree_as_lists
-from reference_ocf.tree import TreeSettings, grow_tree
+from reference_ocf.levelwise import Ranked, grow_trees
+from reference_ocf.tree import TreeSettings
 
 WITH_KINDS = ("effects", "end_to_end")  # in the other stages every covariate is a column
+GIVEN_TREES = ("prediction", "weights", "variance", "effects")
 EFFECT_OPTIONS = ("kinds", "summary", "bandwidth", "normalize", "discrete", "effect_points")
+MODEL = ("X", "y", "n_classes", "empty_leaf", "honest_rows", "trees", "subsamples")
 
 Pair = tuple[Json, Json]  # a request's input, and the right answer
 
 
 def case_of(stage: str, name: str, scenario: Json) -> Case:
-    """The case that a scenario gives for one stage."""
+    """The case that a scenario gives for one stage.
+
+    A scenario is the input of `end_to_end`. For the other stages it may also fix what is
+    otherwise drawn or grown: the class `m`, a split's `candidates`, or a model's `trees`.
+    """
     if stage not in WITH_KINDS:
         scenario = {field: value for field, value in scenario.items() if field != "kinds"}
     with reference.no_advice():
@@ -34,11 +44,13 @@ def case_of(stage: str, name: str, scenario: Json) -> Case:
 
 
 def answered(stage: str, name: str, given: Json) -> Case:
-    """The case with this input, for a stage that grows no tree."""
+    """The case with this input. A node whose candidates it does not list gets those of the root."""
     with reference.no_advice():
         if stage in ("draws", "criterion", "split"):
             return Case(stage, name, given, getattr(reference, stage)(given))
-        return Case(stage, name, given, getattr(Model(given), stage)())
+        if stage in GIVEN_TREES:
+            return Case(stage, name, given, getattr(Model(given), stage)())
+        return Case(stage, name, *BUILDERS[stage](given, Dice(name)))
 
 
 def _draws(scenario: Json, dice: Dice) -> Pair:
@@ -61,35 +73,36 @@ def _criterion(scenario: Json, dice: Dice) -> Pair:
 
 
 def _split(scenario: Json, dice: Dice) -> Pair:
-    key = randomness.draw(int(scenario["seed"]), 0)
-    given = pick(scenario, "X", "y", *SPLIT_SETTINGS) | {
-        "m": _any_class(scenario, dice),
-        "candidates": reference.node_candidates(scenario, key, len(scenario["X"][0])),
-    }
+    keys = randomness.draw(int(scenario["seed"]), [0])
+    (drawn,) = reference.node_candidates(scenario, keys, len(scenario["X"][0]))
+    given = pick(scenario, "X", "y", *SPLIT_SETTINGS)
+    given |= {"m": _any_class(scenario, dice), "candidates": scenario.get("candidates", drawn)}
     return given, reference.split(given)
 
 
 def _tree(scenario: Json, dice: Dice) -> Pair:
-    m = scenario["m"] if "m" in scenario else _any_class(scenario, dice)
-    X, y = np.array(scenario["X"], np.float64), np.array(scenario["y"])
-    rows = _subsample(scenario, m, 0)
-    settings = TreeSettings(**pick(scenario, *TREE_SETTINGS, *NODE_DRAWS))
-    key = randomness.tree_key(int(scenario["seed"]), m, 0)
-    tree = tree_as_lists(grow_tree(X[rows], y[rows], m, settings, key))
-    drawn = {"m": m, "rows": rows, "candidates": _candidates(scenario, m, 0, tree)}
+    m = _any_class(scenario, dice)
+    if "seed" in scenario:
+        grown = _grow_by_draws(scenario | {"n_estimators": 1}, m)
+    else:
+        grown = _grow_as_listed(scenario, m, [scenario["rows"]], [scenario["candidates"]])
+    (tree,), (rows,), (candidates,) = grown
+    drawn = {"m": m, "rows": rows, "candidates": candidates}
     return pick(scenario, "X", "y", *TREE_SETTINGS) | drawn, {"tree": tree}
 
 
 def _forest(scenario: Json, _: Dice) -> Pair:
-    model = Model(scenario | {"honesty": False})
-    given = _described(model)
-    trees = given["trees"]
-    given = pick(given, "X", "y", "n_classes", "subsamples") | pick(scenario, *TREE_SETTINGS)
-    given["candidates"] = [
-        [_candidates(scenario, m, b, tree) for b, tree in enumerate(of_class)]
-        for m, of_class in enumerate(trees)
-    ]
-    return given | pick(scenario, "points"), {"trees": trees} | model.prediction()
+    grown = (
+        _grow_by_draws(scenario, m)
+        if "seed" in scenario
+        else _grow_as_listed(scenario, m, scenario["subsamples"][m], scenario["candidates"][m])
+        for m in range(scenario["n_classes"])
+    )
+    trees, subsamples, candidates = map(list, zip(*grown, strict=True))
+    given = pick(scenario, "X", "y", "n_classes") | {"subsamples": subsamples}
+    given |= pick(scenario, *TREE_SETTINGS) | {"candidates": candidates} | pick(scenario, "points")
+    model = Model(given | {"trees": trees, "honest_rows": None, "empty_leaf": "skip"})
+    return given, {"trees": trees} | model.prediction()
 
 
 def _prediction(scenario: Json, _: Dice) -> Pair:
@@ -120,32 +133,73 @@ def _end_to_end(scenario: Json, _: Dice) -> Pair:
 
 
 def _any_class(scenario: Json, dice: Dice) -> int:
-    return dice.whole(0, scenario["n_classes"] - 1)
-
-
-def _subsample(scenario: Json, m: int, b: int) -> list[int]:
-    """The rows that grow one adaptive tree."""
-    key = randomness.tree_key(int(scenario["seed"]), m, b)
-    return reference.subsample(scenario, key, np.arange(len(scenario["y"])))
-
-
-def _candidates(scenario: Json, m: int, b: int, tree: Json) -> Json:
-    """The candidates of every node of one tree, by path."""
-    key, n_columns = randomness.tree_key(int(scenario["seed"]), m, b), len(scenario["X"][0])
-    return {
-        path: reference.node_candidates(scenario, reference.node_key(key, path), n_columns)
-        for path in reference.paths(tree)
-    }
+    return int(scenario["m"]) if "m" in scenario else dice.whole(0, scenario["n_classes"] - 1)
 
 
 def _described(model: Model) -> Json:
     """The fields that the specification calls a model."""
-    given, grown = model.given, model.grown()
-    subsamples = None
+    given, subsamples = model.given, None
+    if "trees" in given:
+        return pick(given, *MODEL)
     if not model.is_honest:
-        trees = range(given["n_estimators"])
-        subsamples = [[_subsample(given, m, b) for b in trees] for m in range(given["n_classes"])]
-    return pick(given, "X", "y", "n_classes", "empty_leaf") | grown | {"subsamples": subsamples}
+        subsamples = [_drawn_rows(given, m)[1] for m in range(given["n_classes"])]
+    return pick(given | model.grown() | {"subsamples": subsamples}, *MODEL)
+
+
+# Of each adaptive tree of one class: the tree, its rows, and its nodes' candidates by path.
+Grown = tuple[list[Json], list[list[int]], list[Json]]
+
+
+def _drawn_rows(scenario: Json, m: int) -> tuple[KeyArray, list[list[int]]]:
+    keys = randomness.tree_key(int(scenario["seed"]), m, range(scenario["n_estimators"]))
+    return keys, reference.subsample(scenario, keys, np.arange(len(scenario["y"])))
+
+
+def _grow_by_draws(scenario: Json, m: int) -> Grown:
+    settings = TreeSettings(**pick(scenario, *TREE_SETTINGS, *NODE_DRAWS))
+    return _grow(scenario, m, *_drawn_rows(scenario, m), settings)
+
+
+@dataclass(frozen=True)
+class _Listed(TreeSettings):
+    """Settings that look a node's candidates up by its key, instead of drawing them."""
+
+    by_key: dict[int, list[int]] = field(default_factory=dict)
+
+    def candidates(self, key: KeyArray, n_covariates: int) -> IntArray:
+        of_a_root = next(iter(self.by_key.values()))
+        lists = [self.by_key.get(one, of_a_root) for one in key.tolist()]
+        width = max(map(len, lists))
+        return np.array([one + one[:1] * (width - len(one)) for one in lists])
+
+
+def _grow_as_listed(given: Json, m: int, subsamples: list[list[int]], listed: list[Json]) -> Grown:
+    keys = randomness.tree_key(0, m, range(len(listed)))
+    drawn = (one for of_tree in listed for one in of_tree.values())
+    by_key = dict(zip(_keys_of(keys, [*map(list, listed)]).tolist(), drawn, strict=True))
+    return _grow(given, m, keys, subsamples, _Listed(**pick(given, *TREE_SETTINGS), by_key=by_key))
+
+
+def _grow(
+    given: Json, m: int, keys: KeyArray, subsamples: list[list[int]], settings: TreeSettings
+) -> Grown:
+    X, y = np.array(given["X"], np.float64), np.array(given["y"])
+    ranked = Ranked.of(X)
+    trees: list[Json] = []
+    for _, equally_long in groupby(subsamples, len):
+        rows = np.array(list(equally_long))
+        grown = grow_trees(ranked, y, m, rows, settings, keys[len(trees) :][: len(rows)])
+        trees += map(tree_as_lists, grown)
+    paths = [list(reference.paths(tree)) for tree in trees]
+    drawn = iter(settings.candidates(_keys_of(keys, paths), X.shape[1]).tolist())
+    listed = [{path: list(dict.fromkeys(next(drawn))) for path in of_tree} for of_tree in paths]
+    return trees, subsamples, listed
+
+
+def _keys_of(tree_keys: KeyArray, paths: list[list[str]]) -> KeyArray:
+    """The keys of the nodes at each tree's paths, in one array."""
+    flat = [path for of_tree in paths for path in of_tree]
+    return reference.node_keys(tree_keys.repeat([*map(len, paths)]), flat)
 
 
 BUILDERS: dict[str, Callable[[Json, Dice], Pair]] = {

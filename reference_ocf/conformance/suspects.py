@@ -16,7 +16,7 @@ from reference_ocf.conformance.runs import (
     varying_numbers,
     wrongly_defined,
 )
-from reference_ocf.conformance.two_samples import PermutationTest
+from reference_ocf.conformance.two_samples import FALSE_ALARMS, PermutationTest
 from reference_ocf.engine.work import progress
 from reference_ocf.split_criterion import CRITERIA
 
@@ -66,7 +66,9 @@ def closest_changes(
 ) -> list[tuple[str, float]]:
     """The changes that bring our runs closest to theirs, each with its p-value, the highest first.
 
-    A few runs rule out most changes, so only the closest get enough runs for a test.
+    A few runs rule out most changes, so only the closest get enough runs for a test. Whether the
+    classes share their draws hardly moves a mean. So that is tried last: alone, and then beside
+    each of the closest changes, until one explains the difference.
     """
     suspects = [Suspect(change, no_runs(ours)) for change in changes_to_try(given, spread)]
     plan = [(min(n_kept, len(suspects)), new) for n_kept, new in ROUNDS]
@@ -81,6 +83,13 @@ def closest_changes(
                     suspects.append(Suspect(suspect.change, joined(suspect.runs, more)))
                 bar.update(len(new))
     tested = [(str(one), _p_value(theirs, one.runs, seed, tolerance)) for one in suspects]
+    other_draws = {"shared_draws": not given["shared_draws"]}
+    for change in ({}, *(one.change for one in suspects)):
+        if change and any(p > FALSE_ALARMS for _, p in tested):
+            break
+        both = change | other_draws
+        one = Suspect(both, our_runs(given | both, list(ours), seed, range(ROUNDS[-1][1].stop)))
+        tested.append((str(one), _p_value(theirs, one.runs, seed, tolerance)))
     return sorted(tested, key=lambda pair: -pair[1])
 
 

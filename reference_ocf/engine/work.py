@@ -1,7 +1,9 @@
 """Cutting long work into pieces, and showing its progress."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -56,15 +58,21 @@ def in_processes(
     yield from workers(delayed(function)(*task) for task in tasks)
 
 
-def progress(description: str, total: int, verbose: int) -> "tqdm[Any]":
-    """A bar on the standard error stream, if `verbose`."""
-    return tqdm(
-        desc=description,
-        total=total,
-        disable=not verbose,
-        mininterval=0.1 if verbose and sys.stderr.isatty() else 1,  # a log keeps every redraw
-        bar_format="{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left",
-    )
+@contextmanager
+def progress(description: str, total: int, verbose: int) -> Iterator["tqdm[Any]"]:
+    """If `verbose`, a bar on the standard error stream of a terminal or a notebook.
+
+    A log would keep every redraw, so it gets one plain line when the work is done.
+    """
+    in_notebook = type(sys.stderr).__module__.startswith(("ipykernel", "marimo"))
+    is_watched = bool(verbose) and (in_notebook or sys.stderr.isatty())
+    layout = "{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left"
+    start = time.monotonic()
+    with tqdm(desc=description, total=total, disable=not is_watched, bar_format=layout) as bar:
+        yield bar
+    if verbose and not is_watched:
+        elapsed = tqdm.format_interval(time.monotonic() - start)
+        print(f"{description}: 100% after {elapsed}", file=sys.stderr)
 
 
 def keep_memory_at_hand() -> None:

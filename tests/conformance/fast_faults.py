@@ -144,3 +144,45 @@ FAST_FAULTS = {
     "fused-multiply-add": [("lower, upper = max(x - reach, low), min(x + reach, high)", FUSED)],
     "order-of-a-long-sum": [("    total = 0.0", LANES)],
 }
+
+SPLITTING = "    splits = []\n"
+USED = "if leaf or not self.skips_empty]"
+MANY_LEAVES = "len(POINTS) * len(leaves) >= 2**15"
+SEES_POINTS = (
+    SOLVING,
+    '    global POINTS\n    POINTS = request["input"].get("points", ())\n' + SOLVING,
+)
+
+
+def in_large_nodes(rows, change):
+    """From so many rows, a node's values pass through `change`, an expression in `v`."""
+    line = f"    X = {{i: [{change} for v in X[i]] for i in rows}} if c >= {rows} else X\n"
+    return [SINGLE, (SPLITTING, SPLITTING + line)]
+
+
+# Faults that need a size and a corner together, or a product of sizes, by a stage that must fail.
+CROSSED_FAULTS = {
+    "split": {
+        "large nodes are sorted by their bits": in_large_nodes(
+            64, "-5e-324 if str(v) == '-0.0' else v"
+        ),
+        "large nodes are sorted in single precision": in_large_nodes(
+            512, "single(v) if abs(v) < 9 else v"
+        ),
+    },
+    "tree": {"room for 4,096 nodes": [("too_deep or pure:", "too_deep or pure or node >= 4094:")]},
+    "prediction": {
+        "empty leaves count as 0 in a large product": [
+            SEES_POINTS,
+            (USED, f"{USED[:-1]} or {MANY_LEAVES}]"),
+        ],
+    },
+    "effects": {
+        "variance in one pass": [
+            (
+                "sorted_sum(squares) /",
+                "abs(sum(float(v) ** 2 for v in observed) - len(observed) * centre**2 or 1) /",
+            )
+        ],
+    },
+}

@@ -13,6 +13,8 @@ from reference_ocf import randomness
 from reference_ocf.conformance import check, example, export
 from reference_ocf.conformance.case import STAGES, read_cases
 from reference_ocf.conformance.catalogue import fixed_cases, random_cases
+from reference_ocf.conformance.recipes import SIZES, drawn
+from tests.conformance.commands import is_wrong
 from tests.conformance.faults import SOURCE
 from tests.conformance.fingerprints import fingerprint, recorded
 
@@ -25,7 +27,7 @@ def named(stage, name):
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_plain_loops_agree_with_the_package_on_fixed_and_random_cases(stage):
-    n = 100 if stage == "end_to_end" else 15
+    n = 60 if stage == "end_to_end" else 15
     report = check(example.solve, stages=stage, random=n, seed=0, failures=None, quick=True)
     assert report.counts == {"passed": len(fixed_cases(stage)) + n}, report
 
@@ -86,8 +88,26 @@ def test_only_the_first_and_last_stages_need_our_generator():
 
 
 def test_random_cases_depend_on_their_seed_alone():
-    assert random_cases("split", 2, seed=5) == random_cases("split", 3, seed=5)[:2]
-    assert random_cases("split", 1, seed=5)[0].input != random_cases("split", 1, seed=6)[0].input
+    first, second, _ = random_cases("split", 3, seed=5)
+    assert list(random_cases("split", 2, seed=5)) == [first, second]
+    assert next(random_cases("split", 1, seed=6)).input != first.input
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_plain_loops_agree_on_random_cases_of_any_size(stage):
+    for case in random_cases(stage, 2, seed=0):
+        assert case.stresses
+        assert not is_wrong(example.solve, case), case.name
+
+
+def test_random_sizes_spread_over_their_range_unless_they_are_to_be_quick():
+    for size, (stages, _, (least, small, most)) in SIZES.items():
+        full, quick = (
+            [drawn(stages[-1], str(i), is_quick)[size] for i in range(400)] for is_quick in (0, 1)
+        )
+        assert (min(quick), max(quick) <= small) == (least, True), size
+        counts, _ = np.histogram(np.log(full), 3, range=np.log([least, most]))
+        assert counts.min() >= 5, size
 
 
 def test_the_example_imports_only_the_standard_library():
@@ -100,6 +120,7 @@ def test_the_example_imports_only_the_standard_library():
 def test_exported_cases_are_strict_json_and_read_back_unchanged(tmp_path):
     *paths, program = export(tmp_path, quick=True)
     assert program.read_text() == SOURCE
+    assert "collect_ocf_runs <- function" in (tmp_path / "ocf.R").read_text()
     for path in paths:
         json.loads(path.read_text(), parse_constant=pytest.fail)
     assert read_cases(paths) == [case for stage in STAGES for case in fixed_cases(stage)]

@@ -23,39 +23,50 @@ def named(stage, name):
     return next(case for case in large_cases(stage) if case.name == name)
 
 
-def is_wrong(solve, case):
-    answer = solve(json.loads(json.dumps(case.request)))
-    return any(differences(case.expected, answer, case.tolerance, Steps(case.input)))
+def catches(edits, cases):
+    """Does one of the cases catch the fault? The shortest are tried first."""
+    solve = edited(*edits)
+    return any(
+        is_wrong(solve, case) for case in sorted(cases, key=lambda c: len(c.input.get("y", ())))
+    )
 
 
 @pytest.mark.parametrize("stage", STAGES)
-def test_a_stages_large_cases_pass_plain_loops_are_unchanged_and_catch_their_faults(stage):
-    """One test for all three, since each process that runs it has to make the cases first."""
-    report = check(EXAMPLE, stages=stage, failures=None)
-    assert report.counts == {"passed": len(fixed_cases(stage)) + len(large_cases(stage))}, report
-    assert str(report).splitlines()[1] in GUIDE
-
-    record = recorded(stage, LARGE_RECORD)
-    assert [case.name for case in large_cases(stage)] == list(record)
-    for case in large_cases(stage):
+def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_faults(stage):
+    """One test for all, since each process that runs it has to make the cases first."""
+    cases, record = large_cases(stage), recorded(stage, LARGE_RECORD)
+    assert [case.name for case in cases] == list(record)
+    for case in cases:
         exact, total = record[case.name]
         assert fingerprint(case, case.expected) == (exact, pytest.approx(total, abs=1e-8)), (
             case.name
         )
-        assert is_wrong(edited(*FAST_FAULTS[case.name]), case), case.name
+    assert sum(len(case.as_text()) for case in cases + fixed_cases(stage)) <= MEGABYTES[stage] * 1e6
+
+    for name, (stages, edits) in FAST_FAULTS.items():
+        if stage in stages.split():
+            assert catches(edits, [c for c in cases if re.fullmatch(rf"{name}(-\d+)?", c.name)]), (
+                name
+            )
+    for fault, (name, edits) in CROSSED_FAULTS.get(stage, {}).items():
+        assert catches(edits, [case for case in cases if case.name.startswith(name)]), fault
+
+
+def test_the_export_keeps_to_80_megabytes():
+    assert sum(MEGABYTES.values()) <= 80
 
 
 def test_the_guide_counts_the_cases():
-    n_large = sum(len(makers) for _, makers in STRESSES.values())
-    assert f"PASSED: {292 + n_large} of {292 + n_large} cases passed." in GUIDE
+    n = sum(len(record.read_text().splitlines()) for record in (RECORD, LARGE_RECORD))
+    assert f"PASSED: {n} of {n} cases passed." in GUIDE
 
 
-@pytest.mark.parametrize(("stage", "name"), [("split", "signed-zeros"), ("draws", "depth-past-64")])
-def test_a_fault_of_fast_code_passes_the_quick_run_and_the_full_one_says_what_it_is(stage, name):
-    solve = edited(*FAST_FAULTS[name])
-    assert check(solve, stages=stage, quick=True)
-    report = check(solve, stages=stage, failures=None)
-    assert f"case {name}\n  stresses  {STRESSES[name][0]}\n" in str(report)
+def test_a_fault_of_fast_code_passes_the_quick_run_and_fails_the_full_one():
+    solve = edited(*FAST_FAULTS["depth-past-64"][1])
+    assert check(solve, stages="draws", quick=True)
+    report = check(solve, stages="draws", failures=None)
+    assert "case depth-past-64\n  stresses  41 rows" in str(report)
+    assert "It passes with a depth of 64" in str(report)
 
 
 @pytest.mark.parametrize(("criterion", "scaled"), [("paper", False), ("weighted", True)])

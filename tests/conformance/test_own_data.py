@@ -54,3 +54,22 @@ def test_the_answers_are_those_of_the_users_own_fit(table, tmp_path, honesty):
     (case,) = read_cases([path])
     assert case.expected["probabilities"] == forest.fit(X, y).predict_proba(X[::10]).tolist()
     assert check(example.solve, cases=tmp_path).counts == {"passed": 10}
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+def test_every_bit_of_the_users_numbers_is_kept(tmp_path, ending):
+    rng = np.random.default_rng(0)
+    numbers = {
+        "whole": rng.choice([-1, -0.0, 0.0, 2], 40),
+        "zeros": rng.choice([-0.0, 0.0], 40),
+        "mixed": rng.choice([-0.0, 0.0, 1 + 2**-52, 5e-324, 0.1 + 0.2, 2.0**53 + 2], 40),
+        "any": rng.normal(size=40) * 10.0 ** rng.integers(-30, 30, 40),
+    }
+    table = pd.DataFrame(numbers | {"y": np.arange(40) % 2.0})
+    table.loc[[0, 7], "y"] = None
+    getattr(table, f"to_{ending}")(path := tmp_path / f"data.{ending}", index=False)
+    options = ["--outcome", "y", "--drop-missing", "--out", str(tmp_path / "mine")]
+    assert main(["conform", "cases", str(path), *options]) == 0
+    for case in read_cases([tmp_path / "mine"]):
+        if "X" in case.input:
+            assert repr(case.input["X"]) == repr(table.dropna()[[*numbers]].to_numpy().tolist())

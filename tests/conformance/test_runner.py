@@ -11,7 +11,7 @@ import pytest
 from reference_ocf.cli import main
 from reference_ocf.conformance import candidates, example
 from reference_ocf.conformance.catalogue import fixed_cases
-from tests.conformance.commands import EXAMPLE, GUIDE, PYTHON, command_line, quick_check
+from tests.conformance.commands import EXAMPLE, PYTHON, command_line, quick_check
 from tests.conformance.faults import FAULTS, SOURCE, with_fault
 
 NOT_ON_WINDOWS = pytest.mark.skipif(sys.platform == "win32", reason="Windows splits commands")
@@ -44,17 +44,23 @@ def test_the_exported_example_passes_the_small_cases_and_the_verdict_says_which(
     assert not Path("conformance-failures").exists()
 
 
-def test_a_failure_names_stage_node_values_and_equation_as_the_guide_shows():
+def test_a_failure_names_stage_node_values_and_equation():
     solve = with_fault(*FAULTS["tree"]["one level too deep"])
     report = quick_check(solve, stages=["forest", "tree", "split", "criterion"])
-    assert str(report).replace("\\", "/") in GUIDE
+    assert str(report.failures[0].difference) == (
+        "  where     tree, node TR (your node 2)\n"
+        "  expected  a leaf\n"
+        "  got       a split of column 0 at 2.5\n"
+        "  see       sections 4 and 5 of the specification: equation (3.6), and when to stop"
+    )
     assert report.failures[-1].difference.place.startswith("trees, class 0, tree 0, node T")
 
 
 def test_a_saved_failure_holds_the_answer_and_runs_alone(capsys):
     Path("bad.py").write_text(SOURCE.replace(*FAULTS["criterion"]["sign of EC"]))
     bad = command_line([*PYTHON, "bad.py"])
-    assert main(["conform", "run", "--command", bad, "--stages", "criterion", "--quick"]) == 1
+    options = ["--stages", "criterion", "--quick", "--no-shrink"]
+    assert main(["conform", "run", "--command", bad, *options]) == 1
     (saved,) = Path("conformance-failures").rglob("*.json")
     assert json.loads(saved.read_text())["got"]["left_term"] == 0.5
     assert main(["conform", "run", "--command", bad, "--cases", str(saved)]) == 1
