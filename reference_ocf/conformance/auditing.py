@@ -142,8 +142,8 @@ def audit(
     Parameters
     ----------
     forest
-        Its data, trees, settings and outputs, or a JSON file of them. The page "Validate your
-        implementation" lists the fields.
+        Its data, trees, settings and outputs, or a JSON file of them. The fields are listed
+        in the reference of this module.
     tolerance
         How far an output may be off: absolutely up to a value of 1, and relatively beyond.
     strict

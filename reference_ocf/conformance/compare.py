@@ -183,7 +183,7 @@ def compare_runs(
     ----------
     setup
         `X`, `y`, `points`, the settings and, unless there is a `function`, the `runs`; or a JSON
-        file of them. The page "Validate your implementation" lists the fields.
+        file of them. The fields are listed in the reference of this module.
     function
         Takes `X`, `y`, `points` and a seed, and returns the probabilities at the points, or a
         dictionary of outputs.

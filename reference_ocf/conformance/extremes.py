@@ -15,6 +15,7 @@ from reference_ocf.tree import LEAF
 
 Counts = Sequence[Sequence[int]]  # for x = 0, 1, ..., the number of rows in each class
 
+OFFSET = 90_000_000
 EFFECT_OF_A_NUMBER: Json = {"kinds": ["number"], "bandwidth": 0.3, "normalize": False}
 
 
@@ -76,22 +77,22 @@ def _honest_model(classes: str, x: Sequence[float], trees: list[Json]) -> Json:
 
 
 def wide_tree(n_leaves: int) -> Json:
-    """A balanced tree with a leaf for each of x = 0, 1, ..., and rows in a few leaves."""
+    """A balanced tree with a leaf for each of x = OFFSET + 0, 1, ..., and rows in a few leaves."""
     nodes: list[Any] = []
 
     def grow(low: int, high: int) -> int:
         node, middle = len(nodes), (low + high) // 2
         nodes.append((LEAF, LEAF, LEAF, 0))
         if low < high:
-            nodes[node] = grow(low, middle), grow(middle + 1, high), 0, middle + 0.5
+            nodes[node] = grow(low, middle), grow(middle + 1, high), 0, OFFSET + middle
         return node
 
     grow(0, n_leaves - 1)
     tree = dict(zip(FIELDS, map(list, zip(*nodes, strict=True)), strict=True))
     last = range(n_leaves - 12, n_leaves)
     x = [*last, *(value - 2**16 for value in last), *(value - 2**15 for value in last)]
-    model = _honest_model("011" * 4 + "001" * 8, x, [tree])
-    return model | {"trees": [[stump(2**15)], [tree]], "points": model["X"]}
+    model = _honest_model("011" * 4 + "001" * 8, [OFFSET + value for value in x], [tree])
+    return model | {"trees": [[stump(OFFSET + 2**15)], [tree]], "points": model["X"]}
 
 
 def beside_thresholds() -> Json:

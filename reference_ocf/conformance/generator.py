@@ -29,7 +29,7 @@ MOST_CUTS = 18_000_000
 MOST_PAIRS = 120_000_000
 
 WORDS = {
-    "offset": "values near 1e9",
+    "offset": "a large offset",
     "alike": "values 1e-9 apart",
     "neighbours": "neighbouring doubles",
     "extreme": "huge and tiny values",
@@ -50,6 +50,10 @@ def generated(stage: str, name: str, recipe: Json, large: bool = True) -> Case:
         case = case_of(stage, name, Sample(dice, stage, recipe).scenario())
     corners = [key for key in WORDS if (key in CORNERS and recipe[key]) or key == recipe["values"]]
     about = ", ".join([*in_words(sizes_of(case)), *(WORDS[key] for key in corners)])
+    if stage == "tree" and recipe["values"] == "neighbours":  # it is about the last digit
+        case = replace(case, tolerance=0)
+    if stage == "weights":  # nearly all are 0
+        case.expected["weights"] = [_as_lists(np.array(one)) for one in case.expected["weights"]]
     return replace(case, stresses=about if large else "")
 
 
@@ -63,12 +67,26 @@ def _within_reach(stage: str, recipe: Json) -> Json:
         r["distinct"] = min(r["distinct"], MOST_CUTS // rows)
     if stage == "end_to_end":
         r["honesty_fraction"] = min(r["honesty_fraction"], MOST_PAIRS / rows**2)
-    training = rows * r["honesty_fraction"] if stage == "end_to_end" and r["honesty"] else rows
+    r["honesty_fraction"] = _just_short(rows, r["honesty_fraction"])
+    is_split = stage in ("draws", "end_to_end") and r["honesty"]
+    training = randomness.share_of(rows, r["honesty_fraction"]) if is_split else rows
     if stage not in ("draws", *GIVEN_TREES):
         most = max(math.isqrt(MOST_CUTS), MOST_CUTS // r["distinct"])
         r["max_samples"] = 1.0 if stage == "split" else min(r["max_samples"], most / training)
+    r["max_samples"] = _just_short(training, r["max_samples"])
     r["tree_rows"] = max(1, int(training * r["max_samples"]))
     return r
+
+
+def _just_short(n: int, share: float) -> float:
+    """About that share, but such that `n` times it falls just short of a whole number."""
+    count = max(2, round(n * share))
+    if count >= n:
+        return share
+    share = count / n
+    while n * share >= count:
+        share = math.nextafter(share, 0)
+    return share
 
 
 def _draws(dice: Dice, r: Json) -> Json:
@@ -84,11 +102,12 @@ def _n_candidates(r: Json, n_columns: int) -> int:
     return {"one": 1, "some": some, "all": n_columns}[r["max_features"]]
 
 
-def values_by_rank(dice: Dice, sort: str, n: int, in_effects: bool) -> FloatArray:
+def values_by_rank(dice: Dice, sort: str, n: int, in_effects: bool, odd: int) -> FloatArray:
     """`n` rising values of one sort.
 
     Values that lie close together get one far above them. Without it an effect's step would be so
-    narrow that rounding, which the specification leaves free, decided the answer.
+    narrow that rounding, which the specification leaves free, decided the answer. Among
+    neighbouring doubles, halfway from the rank `odd` to the next rounds up.
     """
     rank = np.arange(n)
     whole = np.cumsum(1 + (dice.uniforms(n) < 0.4))
@@ -103,9 +122,9 @@ def values_by_rank(dice: Dice, sort: str, n: int, in_effects: bool) -> FloatArra
     values = {
         "whole": whole,
         "tenths": whole / 10,
-        "offset": 1e9 + whole,
+        "offset": 9e7 + whole,
         "alike": np.where(rank < n - 1, (1e9 + rank) / 1e9, 2),
-        "neighbours": np.where(rank < n - 1, -2 + rank * 2.0**-52, -1),
+        "neighbours": np.where(rank < n - 1, -2 + (rank + 1 + odd % 2) * 2.0**-52, -1),
     }
     return np.asarray(values[sort], np.float64)
 
@@ -124,10 +143,16 @@ class Sample:
         self.honest_rows = honest_split(self.n, recipe["honesty_fraction"], self.seed)[1]
         self.main = self._main_ranks()
         self.from_end = dice.pick([self.main, self.d - 1 - self.main])
-        if recipe["tied_scores"] and stage in ("split", "tree") and not recipe["depth"]:
-            self.y = self._mirrored_outcome()
-        else:
-            self.y = self._outcome(self.from_end)
+        is_mirrored = recipe["tied_scores"] and stage in ("split", "tree") and not recipe["depth"]
+        if is_mirrored:
+            self._mirror()
+        self.up_to = np.cumsum(np.bincount(self.from_end))
+        self.sharp = self._sharp_rank()
+        self.y = self._outcome(
+            np.minimum(self.main, self.d - 1 - self.main) if is_mirrored else self.from_end
+        )
+        if is_mirrored:
+            self.y[-(self.n // 2) :] = self.y[: self.n // 2]
         self.kinds, self.grids, ranks = map(list, zip(*self._covariates(), strict=True))
         self.X = self._at(ranks, is_negative=self.y == self.m)
 
@@ -139,7 +164,10 @@ class Sample:
         given |= reference.pick(r | self._settings(), *reference.SETTINGS, "summary", "normalize")
         some = [*range(len(self.kinds) - 1, -1, -2)][::-1]
         given["discrete"] = {None: None, "some": some, "none": []}[r["discrete"]]
-        given["bandwidth"] = 0.3 + self.dice.uniform() / 2
+        is_narrow = r["bandwidth"] == "narrow" and r["values"] in ("whole", "offset", "tenths")
+        given["bandwidth"] = (0.3 + self.dice.uniform() / 2) * (
+            min(1, 2 / self.d) if is_narrow else 1
+        )
         given["effect_points"] = points if self.stage == "effects" else points[:3]
         if self.stage == "effects" and r["points"] == self.n:
             given["effect_points"] = None
@@ -180,27 +208,39 @@ class Sample:
         y: IntArray = (self.dice.uniforms(self.n) * n_classes).astype(np.intp)
         chance = np.where(12 * from_end < self.d, 0.9, 0.7 * (r["shares"] == "lopsided"))
         y[self.dice.uniforms(self.n) < chance] = m
+        if r["alpha"] == "at a cut" or r["values"] == "neighbours":  # the best cut must be this one
+            y[from_end <= self.sharp] = m
+            y[(from_end > self.sharp) & (from_end <= self.sharp * 1.1 + 1)] = 0
         y[:2] = m, 0
         return (
             np.where(y == 0, n_classes - 1, y) if r["shares"] == "absent" and n_classes > 2 else y
         )
 
-    def _mirrored_outcome(self) -> IntArray:
+    def _mirror(self) -> None:
         """Make the second half mirror the first, so that each cut ties with one at the far end."""
-        half = self.n // 2
-        self.main[half] = self.d // 2
-        self.main[-half:] = self.d - 1 - self.main[:half]
+        half, top = self.n // 2, self.d - 1
+        lower = self._spread(half, (self.d + 1) // 2)
+        self.main[:half] = np.where(self.dice.uniforms(half) < 0.5, lower, top - lower)
+        self.main[half], self.main[-half:] = top // 2, top - self.main[:half]
         self.from_end = self.main
-        y = self._outcome(np.minimum(self.main, self.d - 1 - self.main))
-        y[-half:] = y[:half]
-        return y
+
+    def _sharp_rank(self) -> int:
+        """Where a fifth of the rows ends. If possible, their share times all rows rounds up."""
+        near = np.flatnonzero((self.up_to >= 0.2 * self.n) & (self.up_to <= 0.4 * self.n))
+        rounds_up = near[self.up_to[near] / self.n * self.n > self.up_to[near]]
+        return int([*rounds_up, *near, 0][0])
 
     def _covariates(self) -> list[tuple[str, FloatArray, IntArray]]:
         """For each covariate: its kind, its values by rank, and the rank of each row."""
         r, n, d = self.r, self.n, self.d
 
         def number(sort: str, ranks: IntArray) -> tuple[str, FloatArray, IntArray]:
-            return "number", values_by_rank(self.dice, sort, d, self.stage in WITH_KINDS), ranks
+            odd = self.sharp if self.from_end is self.main else d - 2 - self.sharp
+            return (
+                "number",
+                values_by_rank(self.dice, sort, d, self.stage in WITH_KINDS, odd),
+                ranks,
+            )
 
         made = []
         if r["tied_scores"]:  # each of its cuts ties with one of the main column
@@ -213,8 +253,14 @@ class Sample:
             shares = [0.1, 0.7] if self.stage in GIVEN_TREES else [0.03, 0.95]
             ranks = np.digitize(self.dice.uniforms(n), shares)
             made.append(("number", np.array([-1.0, 0, 2]), ranks))
-        others = [self._spread(n, d) for _ in range(r["columns"] - 1)]
-        return made + [number(r["values"], ranks) for ranks in [*others, self.main]]
+        for j in range(r["columns"] - 1, 0, -1):
+            ranks = self._spread(n, d)
+            # Some values occur only near the end of the main column, so that large nodes lack them.
+            ranks -= (ranks % 4 == 2) & (ranks < d - 1) & (12 * self.from_end >= d)
+            made.append(
+                number("whole" if j % 4 and n * r["columns"] > 2000 else r["values"], ranks)
+            )
+        return [*made, number(r["values"], self.main)]
 
     def _at(self, ranks: Sequence[IntArray], is_negative: BoolArray) -> FloatArray:
         """The table with these ranks. With signed zeros, those of some rows are negative."""
@@ -228,6 +274,8 @@ class Sample:
         """Points on values, halfway between two, just above halfway, and beyond all values."""
         n, dice = self.r["points"], self.dice
         ranks = [(dice.uniforms(n) * len(grid)).astype(np.intp) for grid in self.grids]
+        for of, grid in zip(ranks, self.grids, strict=True):
+            of[2::5] = len(grid) - 1  # so that the last of many levels is met
         if self.r["empty_leaves"]:  # whose leaves are empty in all trees, and in some
             ranks[-1][n // 2], ranks[-1][0] = self.d - 1, (self.d + 1) // 2
         points = self._at(ranks, is_negative=dice.uniforms(n) < 0.5)
@@ -245,8 +293,7 @@ class Sample:
     def _settings(self) -> Json:
         """The settings that the recipe gives in words, or through its sizes."""
         r, rows = self.r, self.r["tree_rows"]
-        up_to = np.cumsum(np.bincount(self.from_end))
-        near, far = (int(up_to[up_to >= share * self.n][0]) for share in (0.13, 0.2))
+        near, far = int(self.up_to[self.up_to >= 0.13 * self.n][0]), int(self.up_to[self.sharp])
         alpha = min(far / self.n, 0.4) if r["alpha"] == "at a cut" else r["alpha"]
         leaf = r["min_samples_leaf"]
         if leaf == "at a cut":
@@ -333,7 +380,7 @@ class Sample:
         start = dice.whole(0, len(pool) - n_leaves)
         emptying = None
         if r["empty_leaves"]:
-            lowest, highest = (self.d - 1) // 2, max((self.d - 1) // 2, self.d * 7 // 8 - 1)
+            lowest, highest = (self.d - 1) // 2, max((self.d - 1) // 2, self.d * 15 // 16 - 1)
             rank = (lowest, highest)[b] if b < 2 else dice.whole(lowest, highest)
             emptying = main, float(self.grids[-1][rank])
         grow(pool[start : start + n_leaves], emptying)

@@ -27,144 +27,114 @@ def shape(*parts: Json, **changes: Any) -> Json:
 PAIR = shape(classes=2, trees=2)
 SINGLE = shape(classes=2, trees=1)
 NARROW = shape(PAIR, columns=1)
-TINY = shape(classes=2, columns=1, rows=29, nodes=5, max_samples=(0.7, 0.8))
-# Here each character of a row costs 67 kB. Values near 1e9 are alike in single precision too.
-TALL = shape(
-    NARROW, rows=66_601, distinct=11, points=3, honesty_fraction=0.01, max_samples=(1.0, 0.99)
-)
-TALL_AND_SHORT = shape(TALL, values=("offset", "whole", "whole", "whole", "whole"), constant=False)
-TALL_MODEL = shape(TALL_AND_SHORT, signed_zeros=(True, False, False, False), max_samples=0.02)
-FULL_GROWN = shape(SINGLE, columns=4, nodes=10**6, shares="even", alpha=(0.1, 0.05, 0.15))
-FULL_GROWN |= shape(min_samples_leaf=1, min_samples_split=(2, 2, 3), max_depth=(None, None, 24))
-FULL_GROWN |= shape(max_features=("all", "all", "some"), random_split=(0.0, 0.0, 0.02))
-FULL_GROWN |= shape(max_samples=(1.0, 0.95), honesty_fraction=0.9, points=40)
-UNCHECKED = shape(FULL_GROWN, max_depth=None, max_features="all", random_split=0.0, max_samples=1.0)
-DEEP = shape(UNCHECKED, NARROW, criterion="paper", alpha=0.0, has_levels=False, empty_leaves=False)
-BUSHY = shape(SINGLE, distinct=99, honesty_fraction=0.1, max_samples=1.0, points=5)
+TINY = shape(classes=2, columns=1, rows=29, nodes=5, max_samples=(0.7, 0.8), points=3)
+DISTINCT = shape(SINGLE, columns=1, values=("whole", "offset", "neighbours"), honesty_fraction=0.9)
+BUSHY = shape(SINGLE, distinct=301, honesty_fraction=0.1, max_samples=1.0, points=5)
 
-# For each name, its stages, how many cases each gets, and their shape for `crossed`. Effects get
+# Here each character of a row costs 67 kB. Values with an offset are alike in single precision too.
+TALL = shape(NARROW, rows=66_601, distinct=11, points=3, honesty_fraction=0.01, constant=False)
+TALL |= shape(max_samples=(1.0, 0.99))
+TERSE = shape(TALL, values=("offset", "whole", "whole", "whole", "whole"), has_levels=False)
+TALL_MODEL = shape(TERSE, signed_zeros=(True, False, False, False), max_samples=0.02)
+TALL_TREES = shape(distinct=17, nodes=25, trees=1)
+
+UNCHECKED = shape(SINGLE, columns=4, nodes=10**6, shares="even", points=40, honesty_fraction=0.9)
+UNCHECKED |= shape(min_samples_leaf=1, min_samples_split=2, max_depth=None, alpha=0.1)
+UNCHECKED |= shape(max_features="all", random_split=0.0, max_samples=1.0)
+FULL = shape(UNCHECKED, alpha=(0.1, 0.05, 0.15), min_samples_split=(2, 2, 3), distinct=19)
+FULL |= shape(max_depth=(None, None, 24), max_features=("all", "all", "some"))
+FULL |= shape(random_split=(0.0, 0.0, 0.02), max_samples=(1.0, 0.99))
+DEEP = shape(UNCHECKED, NARROW, criterion="paper", alpha=0.0, has_levels=False, empty_leaves=False)
+STACKED = shape(signed_zeros=True, values="offset", bootstrap=True, max_depth=26)
+
+# For each name: its stages, how many cases each gets, and their shape for `crossed`. Effects get
 # five, one for each summary. Most sizes lie a little above a power of two, and are odd.
+# fmt: off
 SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "rows-past-6-bits": [("split tree", 12, shape(rows=101, distinct=(13, 101, 31), nodes=99))],
     "rows-past-8-bits": [
-        (f"draws criterion {WITH_X}", 6, shape(rows=541, distinct=(9, 37), points=3))
-    ],
+        (f"draws criterion {WITH_X}", 6, shape(rows=541, distinct=(9, 37), points=3))],
     "hundreds-of-values": [
         ("split", 12, shape(rows=(301, 1101), distinct=291)),
-        (GROWING, 6, shape(SINGLE, rows=401, distinct=291, nodes=63)),
-    ],
+        (GROWING, 6, shape(SINGLE, rows=601, distinct=291, nodes=63))],
     "thousands-of-values": [
-        ("split", 3, shape(NARROW, rows=4201, distinct=4201)),
-        (
-            GROWING,
-            3,
-            shape(SINGLE, rows=1301, distinct=1201, columns=1, nodes=31, honesty_fraction=0.9),
-        ),
-        (GIVEN, 3, shape(NARROW, rows=2203, distinct=2203, points=3, honesty_fraction=0.06)),
-    ],
+        ("split tree", 3, shape(DISTINCT, rows=4201, distinct=4201, nodes=7, max_samples=1.0)),
+        ("forest end_to_end", 3, shape(DISTINCT, rows=1301, distinct=1201, nodes=31)),
+        ("prediction weights variance", 3, shape(BUSHY, columns=1, rows=2203, distinct=2203)),
+        ("effects", 5, shape(BUSHY, columns=1, rows=2203, distinct=1099, nodes=401, points=41))],
     "rows-past-12-bits": [
-        ("draws criterion split tree", 6, shape(rows=4301, columns=1, max_samples=(1.0, 0.97))),
-    ],
+        ("draws criterion split tree", 6, shape(rows=4301, columns=1, max_samples=(1.0, 0.97)))],
     "rows-past-16-bits": [
-        (
-            "draws",
-            3,
-            shape(rows=66_601, honesty_fraction=(0.1, 0.99, 0.1), max_samples=(0.02, 0.3)),
-        ),
-        ("criterion", 3, shape(rows=66_601)),
-        ("split tree", 3, shape(TALL, classes=3, constant=False, nodes=99)),
-        ("forest", 3, shape(TALL_AND_SHORT, SINGLE, nodes=99, max_samples=(0.25, 0.1))),
-        ("end_to_end", 3, shape(TALL_AND_SHORT, SINGLE, nodes=99)),
+        ("draws", 3, shape(TALL, honesty_fraction=(0.1, 0.99, 0.1), max_samples=(0.02, 0.3))),
+        ("criterion split tree", 3, shape(TALL, TALL_TREES, classes=3)),
+        ("forest", 3, shape(TERSE, TALL_TREES, max_samples=(0.16, 0.07))),
+        ("end_to_end", 3, shape(TERSE, TALL_TREES)),
         ("prediction variance", 2, shape(TALL_MODEL, empty_leaves=True)),
         ("weights", 3, shape(TALL_MODEL, points=1, nodes=21, honesty_fraction=0.5)),
-        ("effects", 5, shape(TALL_MODEL, has_levels=False, honesty_fraction=0.5)),
-    ],
+        ("effects", 5, shape(TALL_MODEL, honesty_fraction=0.5))],
     "ranks-past-16-bits": [
-        ("tree end_to_end", 1, shape(TALL, distinct=66_601, max_samples=0.004, honesty=False)),
-    ],
+        ("tree end_to_end", 1, shape(TALL, distinct=66_601, max_samples=0.004, honesty=False))],
     "depth-past-32": [(f"draws tree {FORESTS}", 1, shape(DEEP, depth=52, rows=260))],
-    "depth-past-64": [(f"draws tree {FORESTS}", 3, shape(DEEP, depth=90, rows=450, nodes=899))],
+    "depth-past-64": [
+        (f"draws tree {FORESTS}", 3, shape(DEEP, depth=90, rows=450, max_depth=(None, None, 70)))],
     "depth-past-8-bits": [
-        ("draws tree", 1, shape(DEEP, depth=280, rows=280)),
-        ("prediction", 1, shape(DEEP, depth=280, rows=560, points=99, honesty_fraction=0.01)),
-    ],
+        ("draws tree", 1, shape(DEEP, depth=280, rows=280, max_depth=270)),
+        ("prediction", 1, shape(DEEP, depth=280, rows=560, points=99, honesty_fraction=0.01))],
     "leaves-past-8-bits": [
-        (GROWING, 3, shape(FULL_GROWN, rows=1101)),
-        ("prediction", 3, shape(BUSHY, rows=401, nodes=701, points=40)),
-    ],
+        (GROWING, 3, shape(FULL, rows=701)),
+        ("prediction", 3, shape(BUSHY, rows=401, nodes=701, points=40))],
     "nodes-past-12-bits": [
-        (
-            GROWING,
-            3,
-            shape(FULL_GROWN, rows=7501, distinct=15, values=("whole", "offset", "tenths")),
-        ),
-        (GIVEN, 3, shape(BUSHY, rows=2701, nodes=4601, distinct=301, points=5)),
-    ],
+        (GROWING, 3, shape(FULL, rows=8201)),
+        ("prediction", 3, shape(BUSHY, rows=5101, nodes=9001, points=40)),
+        ("weights variance effects", 3, shape(BUSHY, rows=2701, nodes=4601))],
     "nodes-past-12-bits-in-pairs": [
-        (GROWING, 1, shape(UNCHECKED, rows=12_001, distinct=11, min_samples_leaf=2, max_depth=24)),
-    ],
+        ("tree end_to_end", 1, shape(UNCHECKED, STACKED, rows=13_001, min_samples_leaf=2,
+                                     min_samples_split=5, honesty=False))],
     "nodes-past-16-bits": [
-        ("end_to_end", 1, shape(UNCHECKED, rows=61_001, columns=6, distinct=9, honesty=False)),
-    ],
-    "trees-past-8-bits": [(FORESTS, 3, shape(TINY, trees=263, points=3))],
+        ("end_to_end", 1, shape(UNCHECKED, rows=61_001, columns=6, distinct=9, honesty=False))],
+    "trees-past-8-bits": [("forest end_to_end", 3, shape(TINY, trees=263, rows=41, nodes=9)),
+                          (GIVEN, 3, shape(TINY, trees=263, nodes=3))],
     "trees-left-over": [
-        ("prediction end_to_end", 3, shape(TINY, trees=2053, rows=21, nodes=3, points=3)),
-        ("forest weights variance effects", 3, shape(TINY, trees=1031, rows=15, nodes=3, points=3)),
-    ],
+        ("prediction end_to_end", 3, shape(TINY, trees=2053, rows=21, nodes=3)),
+        ("forest weights variance effects", 3, shape(TINY, trees=1031, rows=15, nodes=3))],
     "tree-number-past-16-bits": [("draws", 3, shape(trees=70_001, classes=300))],
     "points-past-8-bits": [(FORESTS, 3, shape(NARROW, points=263, rows=29))],
     "points-left-over": [
         ("prediction", 3, shape(NARROW, points=4099)),
-        ("forest weights variance effects end_to_end", 3, shape(NARROW, points=1031, rows=25)),
-    ],
+        ("weights", 3, shape(NARROW, points=1031, rows=17)),
+        ("forest variance effects end_to_end", 3, shape(NARROW, points=1031))],
     "columns-past-64": [
-        ("draws split tree", 6, shape(columns=71)),
-        (FORESTS, 3, shape(PAIR, columns=71, points=3, distinct=7)),
-    ],
+        ("draws split tree", 6, shape(columns=71, rows=131)),
+        (FORESTS, 3, shape(PAIR, columns=71, points=3, distinct=7))],
     "columns-past-8-bits": [
-        ("draws split tree", 6, shape(columns=321, nodes=31)),
-        (FORESTS, 3, shape(PAIR, columns=321, points=3, distinct=5, rows=31, nodes=31)),
-    ],
+        ("draws split tree", 6, shape(columns=321, rows=61, nodes=31)),
+        (FORESTS, 3, shape(PAIR, columns=321, points=3, distinct=5, rows=31, nodes=31))],
     "classes-past-64": [
-        (f"criterion {WITH_X}", 3, shape(NARROW, classes=71, rows=151, points=3)),
-    ],
+        (f"criterion {WITH_X}", 3, shape(NARROW, classes=71, rows=151, points=3))],
     "levels-past-64": [
-        ("effects end_to_end", 3, shape(NARROW, levels=71, has_levels=True, rows=211, nodes=199)),
-    ],
+        ("effects end_to_end", 3, shape(NARROW, levels=71, has_levels=True, rows=211, nodes=199,
+                                        points=13))],
     "values-past-single-precision": [("forest prediction end_to_end", 1, shape(values="offset"))],
     "points-times-trees": [
-        (
-            "forest prediction weights variance end_to_end",
-            3,
-            shape(TINY, points=263, trees=257, nodes=7),
-        ),
-        ("effects", 5, shape(TINY, points=263, trees=131, constant=False, has_levels=False)),
-    ],
-    "a-million-leaves-to-find": [
-        (
-            "prediction",
-            1,
-            shape(TINY, points=1031, trees=1031, rows=13, nodes=3, empty_leaves=True),
-        ),
-    ],
+        ("prediction", 2, shape(TINY, points=1031, trees=1031, rows=13, nodes=3,
+                                empty_leaves=True)),
+        ("forest weights variance end_to_end", 3, shape(TINY, points=263, trees=257, rows=21)),
+        ("effects", 5, shape(TINY, points=263, trees=131, constant=False, has_levels=False))],
     "rows-times-trees": [
-        (f"{GIVEN} end_to_end", 3, shape(TINY, rows=1101, trees=131, points=3, max_samples=0.05)),
-    ],
+        ("prediction variance", 2, shape(TINY, rows=4201, trees=263, honesty_fraction=0.02,
+                                         empty_leaves=True)),
+        ("weights effects end_to_end", 3, shape(TINY, rows=2203, trees=131, honesty_fraction=0.02,
+                                                max_samples=(0.03, 0.02)))],
     "rows-times-points": [
-        (
-            "variance effects end_to_end",
-            3,
-            shape(NARROW, rows=401, points=401, honesty_fraction=0.15),
-        ),
-        ("weights", 3, shape(BUSHY, rows=201, points=83, nodes=199)),
-    ],
+        ("variance", 3, shape(NARROW, rows=1201, points=1031, honesty_fraction=0.1)),
+        ("effects end_to_end", 3, shape(NARROW, rows=521, points=521, honesty_fraction=0.1)),
+        ("weights", 3, shape(BUSHY, rows=521, points=531, nodes=199, honesty_fraction=0.04))],
     "rows-times-columns": [
-        ("split tree end_to_end", 3, shape(SINGLE, rows=521, columns=33, distinct=7, points=2)),
-    ],
+        ("split tree end_to_end", 3, shape(SINGLE, rows=1101, columns=33, distinct=7, points=3))],
     "all-sizes-at-once": [
-        (FORESTS, 3, shape(rows=131, distinct=21, columns=5, classes=5, trees=17, points=9)),
-    ],
+        (FORESTS, 3, shape(rows=131, distinct=21, columns=5, classes=5, trees=17, points=9))],
 }
+# fmt: on
 
 Makers = dict[str, Callable[[str, str], Case]]  # by stage; each takes the stage and a name
 

@@ -70,8 +70,8 @@ collect_ocf_runs <- function(Y, X, path, ..., points = NULL, seeds = 1:30) {
 
 # jsonlite keeps 15 digits, which can move a point across a threshold.
 .json_list <- function(x) {
-  if (!all(is.finite(x))) stop("A value is missing or infinite. Drop its row.", call. = FALSE)
-  structure(paste0("[", paste(sprintf("%.17g", x), collapse = ","), "]"), class = "json")
+  texts <- ifelse(is.finite(x), sprintf("%.17g", x), "null")
+  structure(paste0("[", paste(texts, collapse = ","), "]"), class = "json")
 }
 
 .json_rows <- function(X) {

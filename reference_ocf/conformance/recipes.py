@@ -56,6 +56,7 @@ CORNERS: dict[str, tuple[tuple[str, ...], tuple[Any, ...]]] = {
     "honesty_fraction": (("draws", *HONEST), (0.5, 0.3, 0.7)),
     "empty_leaf": (HONEST, ("skip", "zero")),
     "summary": (WITH_KINDS, SUMMARIES),
+    "bandwidth": (WITH_KINDS, ("wide", "narrow", "wide")),
     "normalize": (WITH_KINDS, (True, False)),
     "discrete": (WITH_KINDS, (None, "some", "none")),
 }
@@ -68,6 +69,7 @@ TOGETHER: tuple[Json, ...] = (
     {"honesty": True, "empty_leaves": True, "empty_leaf": "skip"},
     {"honesty": True, "empty_leaves": True, "empty_leaf": "zero"},
     {"honesty": False, "bootstrap": True},
+    {"bandwidth": "narrow", "values": "whole", "discrete": None},
     {"min_samples_leaf": "at a cut", "alpha": 0.0, "max_depth": None},
     {"signed_zeros": True, "max_features": "all", "random_split": 0.0},
     {"tied_scores": True, "max_features": "all", "random_split": 0.0},

@@ -109,11 +109,14 @@ def test_the_honest_outputs_of_r_follow_from_its_trees(name):
     assert "probabilities" in differing(audit(r_honest(name) | {"empty_leaf": "skip"}))
 
 
-def test_the_command_prints_what_the_guide_shows(tmp_path, capsys):
+def test_the_command_prints_the_checks_the_readings_and_the_verdict(tmp_path, capsys):
     path = tmp_path / "forest.json"
     path.write_text(json.dumps(r_trees()))
     assert main(["conform", "audit", str(path)]) == 0
-    assert capsys.readouterr().out in (TESTS.parent / "docs" / "validate.md").read_text("utf-8")
+    printed = capsys.readouterr().out
+    assert "best splits              61        -\n" in printed
+    assert '1 under "paper", 29 under "weighted", 61 under "r-ocf".' in printed
+    assert "PASSED: nothing differs.\nNot checked: outputs." in printed
 
     path.write_text(json.dumps(r_trees() | {"criterion": "weighted"}))
     assert main(["conform", "audit", str(path)]) == 1
