@@ -17,7 +17,7 @@ from reference_ocf.conformance import reference
 from reference_ocf.conformance.case import Case, Json
 from reference_ocf.conformance.recipes import CORNERS
 from reference_ocf.conformance.scenarios import Dice
-from reference_ocf.conformance.sizes import in_words, sizes_of
+from reference_ocf.conformance.sizes import in_words, sizes_of, trees_of
 from reference_ocf.conformance.stages import GIVEN_TREES, WITH_KINDS, answered, case_of
 from reference_ocf.data.tree_format import FIELDS
 from reference_ocf.honesty import honest_split
@@ -42,7 +42,7 @@ WORDS = {
 
 def generated(stage: str, name: str, recipe: Json, large: bool = True) -> Case:
     """The case of a recipe. It depends on the three arguments alone."""
-    dice = Dice(f"data of {stage} {name}")
+    dice = Dice(f"data of {stage} {name} {recipe['take']}")
     recipe = _within_reach(stage, recipe)
     if stage == "draws":
         case = answered(stage, name, _draws(dice, recipe))
@@ -52,6 +52,8 @@ def generated(stage: str, name: str, recipe: Json, large: bool = True) -> Case:
     about = ", ".join([*in_words(sizes_of(case)), *(WORDS[key] for key in corners)])
     if stage == "tree" and recipe["values"] == "neighbours":  # it is about the last digit
         case = replace(case, tolerance=0)
+    for tree in (tree for of_class in trees_of(case) for tree in of_class):
+        tree["threshold"] = [*map(_short, tree["threshold"])]
     if stage == "weights":  # nearly all are 0
         case.expected["weights"] = [_as_lists(np.array(one)) for one in case.expected["weights"]]
     return replace(case, stresses=about if large else "")
@@ -274,8 +276,9 @@ class Sample:
         """Points on values, halfway between two, just above halfway, and beyond all values."""
         n, dice = self.r["points"], self.dice
         ranks = [(dice.uniforms(n) * len(grid)).astype(np.intp) for grid in self.grids]
-        for of, grid in zip(ranks, self.grids, strict=True):
-            of[2::5] = len(grid) - 1  # so that the last of many levels is met
+        if self.r["levels"]:  # so that the last of many levels are met
+            j = self.kinds.index("unordered")
+            ranks[j][::2] = self.r["levels"] - 1 - ranks[j][::2] // 8
         if self.r["empty_leaves"]:  # whose leaves are empty in all trees, and in some
             ranks[-1][n // 2], ranks[-1][0] = self.d - 1, (self.d + 1) // 2
         points = self._at(ranks, is_negative=dice.uniforms(n) < 0.5)
@@ -372,7 +375,7 @@ class Sample:
                 x, threshold = columns[cut[0]], cut[1]
                 left = grow([i for i in rows if x[i] <= threshold])
                 right = grow([] if forced else [i for i in rows if x[i] > threshold])
-                nodes[node] = left, right, cut[0], _short(threshold)
+                nodes[node] = left, right, cut[0], threshold
             return node
 
         pool = pool if r["honesty"] else list(dict.fromkeys(pool))

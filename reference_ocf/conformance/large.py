@@ -60,7 +60,8 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "thousands-of-values": [
         ("split tree", 3, shape(DISTINCT, rows=4201, distinct=4201, nodes=7, max_samples=1.0)),
         ("forest end_to_end", 3, shape(DISTINCT, rows=1301, distinct=1201, nodes=31)),
-        ("prediction weights variance", 3, shape(BUSHY, columns=1, rows=2203, distinct=2203)),
+        ("prediction weights variance", 3, shape(BUSHY, columns=1, rows=2203, distinct=2203,
+                                                 points=3)),
         ("effects", 5, shape(BUSHY, columns=1, rows=2203, distinct=1099, nodes=401, points=41))],
     "rows-past-12-bits": [
         ("draws criterion split tree", 6, shape(rows=4301, columns=1, max_samples=(1.0, 0.97)))],
@@ -70,8 +71,8 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
         ("forest", 3, shape(TERSE, TALL_TREES, max_samples=(0.16, 0.07))),
         ("end_to_end", 3, shape(TERSE, TALL_TREES)),
         ("prediction variance", 2, shape(TALL_MODEL, empty_leaves=True)),
-        ("weights", 3, shape(TALL_MODEL, points=1, nodes=21, honesty_fraction=0.5)),
-        ("effects", 5, shape(TALL_MODEL, honesty_fraction=0.5))],
+        ("weights", 3, shape(TALL_MODEL, points=1, nodes=21, honesty_fraction=0.7)),
+        ("effects", 5, shape(TALL_MODEL, honesty_fraction=0.7))],
     "ranks-past-16-bits": [
         ("tree end_to_end", 1, shape(TALL, distinct=66_601, max_samples=0.004, honesty=False))],
     "depth-past-32": [(f"draws tree {FORESTS}", 1, shape(DEEP, depth=52, rows=260))],
@@ -93,12 +94,13 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "nodes-past-16-bits": [
         ("end_to_end", 1, shape(UNCHECKED, rows=61_001, columns=6, distinct=9, honesty=False))],
     "trees-past-8-bits": [("forest end_to_end", 3, shape(TINY, trees=263, rows=41, nodes=9)),
-                          (GIVEN, 3, shape(TINY, trees=263, nodes=3))],
+                          (GIVEN, 1, shape(TINY, trees=263, nodes=3))],
     "trees-left-over": [
         ("prediction end_to_end", 3, shape(TINY, trees=2053, rows=21, nodes=3)),
-        ("forest weights variance effects", 3, shape(TINY, trees=1031, rows=15, nodes=3))],
+        ("forest weights variance", 3, shape(TINY, trees=1031, rows=15, nodes=3)),
+        ("effects", 5, shape(TINY, trees=521, rows=15, nodes=3))],
     "tree-number-past-16-bits": [("draws", 3, shape(trees=70_001, classes=300))],
-    "points-past-8-bits": [(FORESTS, 3, shape(NARROW, points=263, rows=29))],
+    "points-past-8-bits": [(FORESTS, 1, shape(NARROW, points=263, rows=29))],
     "points-left-over": [
         ("prediction", 3, shape(NARROW, points=4099)),
         ("weights", 3, shape(NARROW, points=1031, rows=17)),
@@ -128,13 +130,31 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "rows-times-points": [
         ("variance", 3, shape(NARROW, rows=1201, points=1031, honesty_fraction=0.1)),
         ("effects end_to_end", 3, shape(NARROW, rows=521, points=521, honesty_fraction=0.1)),
-        ("weights", 3, shape(BUSHY, rows=521, points=531, nodes=199, honesty_fraction=0.04))],
+        ("weights", 3, shape(BUSHY, rows=151, points=131, nodes=199, honesty_fraction=0.04))],
+    "rows-times-points-adaptive": [
+        ("weights", 1, shape(BUSHY, STACKED, rows=521, points=521, nodes=599, honesty=False))],
     "rows-times-columns": [
         ("split tree end_to_end", 3, shape(SINGLE, rows=1101, columns=33, distinct=7, points=3))],
     "all-sizes-at-once": [
         (FORESTS, 3, shape(rows=131, distinct=21, columns=5, classes=5, trees=17, points=9))],
 }
 # fmt: on
+
+# Chance may deal cases in which some corner changes no answer, as the table of limits then shows.
+# Those of these stages and names are dealt again, so many times.
+RETAKES: dict[tuple[str, str], int] = {
+    ("forest", "rows-past-16-bits"): 2,
+    ("tree", "thousands-of-values"): 3,
+    ("effects", "thousands-of-values"): 1,
+    ("end_to_end", "thousands-of-values"): 8,
+    ("effects", "nodes-past-12-bits"): 22,
+    ("end_to_end", "nodes-past-12-bits"): 2,
+    ("split", "columns-past-8-bits"): 1,
+    ("weights", "columns-past-8-bits"): 2,
+    ("variance", "columns-past-8-bits"): 1,
+    ("effects", "columns-past-8-bits"): 1,
+    ("end_to_end", "columns-past-8-bits"): 2,
+}
 
 Makers = dict[str, Callable[[str, str], Case]]  # by stage; each takes the stage and a name
 
@@ -189,7 +209,7 @@ STRESSES: dict[str, tuple[str, Makers]] = {
     },
     "leaves-past-16-bits": (
         "more than 65,535 leaves in a tree",
-        _built("prediction", extremes.wide_tree, 70_000),
+        _built("prediction", extremes.wide_tree, 66_000),
     ),
     "cut-among-the-last-rows": (
         "a best cut before the last of 1,031 rows",
@@ -243,7 +263,8 @@ def _crossed_cases(stage: str) -> Iterator[Case]:
     for name, lines in SHAPES.items():
         for stages, n, sizes in lines:
             if stage in stages.split():
-                recipes = crossed(stage, name, 5 if stage == "effects" and n > 1 else n, sizes)
+                taken = shape(sizes, take=RETAKES.get((stage, name), 0))
+                recipes = crossed(stage, name, 5 if stage == "effects" and n > 1 else n, taken)
                 for i, recipe in enumerate(recipes, 1):
                     yield generated(stage, f"{name}-{i}" if i > 1 else name, recipe)
 

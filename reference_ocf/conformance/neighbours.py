@@ -55,7 +55,7 @@ def sizes_to_cut(given: Json) -> Iterator[tuple[str, int, Cut]]:
         yield "rows", given["n_rows"], lambda one, kept: one | {"n_rows": max(4, len(kept))}
         yield "trees", given["b"] + 1, lambda one, kept: one | {"b": len(kept) - 1}
         yield "columns", given["n_columns"], lambda one, kept: _n_columns(one, len(kept))
-        yield "depth", len(given["path"]), partial(_entries, "path")
+        yield "steps of the path", len(given["path"]), partial(_entries, "path")
         return
     if "left" in given:
         for side in ("left", "right"):

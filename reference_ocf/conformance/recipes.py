@@ -60,7 +60,7 @@ CORNERS: dict[str, tuple[tuple[str, ...], tuple[Any, ...]]] = {
     "normalize": (WITH_KINDS, (True, False)),
     "discrete": (WITH_KINDS, (None, "some", "none")),
 }
-USUAL: Json = {"depth": 0} | {name: usual for name, (_, usual, _) in SIZES.items()}
+USUAL: Json = {"depth": 0, "take": 0} | {name: usual for name, (_, usual, _) in SIZES.items()}
 USUAL |= {name: values[0] for name, (_, values) in CORNERS.items()}
 
 # Corners that show only beside certain others. A rule for empty leaves needs some, a faulty cut
@@ -69,6 +69,7 @@ TOGETHER: tuple[Json, ...] = (
     {"honesty": True, "empty_leaves": True, "empty_leaf": "skip"},
     {"honesty": True, "empty_leaves": True, "empty_leaf": "zero"},
     {"honesty": False, "bootstrap": True},
+    {"bandwidth": "wide", "values": "offset", "discrete": None},
     {"bandwidth": "narrow", "values": "whole", "discrete": None},
     {"min_samples_leaf": "at a cut", "alpha": 0.0, "max_depth": None},
     {"signed_zeros": True, "max_features": "all", "random_split": 0.0},
@@ -86,7 +87,7 @@ def crossed(stage: str, name: str, n: int, shape: Json) -> list[Json]:
     """
     choices = {corner: values for corner, (stages, values) in CORNERS.items() if stage in stages}
     choices |= {key: v if isinstance(v, tuple) else (v,) for key, v in shape.items()}
-    dice = Dice(f"recipes of {stage} {name}")
+    dice = Dice(f"recipes of {stage} {name} {shape.get('take')}")
 
     def deal() -> list[Json]:
         dealt = {key: [of[i % len(of)] for i in dice.order(n)] for key, of in choices.items()}

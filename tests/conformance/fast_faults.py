@@ -147,6 +147,10 @@ FAST_FAULTS = {
 
 SPLITTING = "    splits = []\n"
 USED = "if leaf or not self.skips_empty]"
+BY_BITS = "-5e-324 if str(v) == '-0.0' else v"
+IN_SINGLE = "single(v) if abs(v) < 9 else v"
+ALPHA, BY_PRODUCT = 'smaller / c >= given["alpha"]', 'smaller >= c * given["alpha"]'
+ONE_PASS_SQUARES = "abs(sum(float(v) ** 2 for v in observed) - len(observed) * centre**2 or 1)"
 MANY_LEAVES = "len(POINTS) * len(leaves) >= 2**15"
 SEES_POINTS = (
     SOLVING,
@@ -162,27 +166,44 @@ def in_large_nodes(rows, change):
 
 # Faults that need a size and a corner together, or a product of sizes, by a stage that must fail.
 CROSSED_FAULTS = {
+    "draws": {"a large share is not nudged": [("fraction + 1e-9", "fraction + 1e-9 * (n < 2048)")]},
     "split": {
-        "large nodes are sorted by their bits": in_large_nodes(
-            64, "-5e-324 if str(v) == '-0.0' else v"
-        ),
-        "large nodes are sorted in single precision": in_large_nodes(
-            512, "single(v) if abs(v) < 9 else v"
-        ),
+        "large nodes are sorted by their bits": in_large_nodes(64, BY_BITS),
+        "large nodes are sorted in single precision": in_large_nodes(512, IN_SINGLE),
+        "alpha by product in a large node": [(ALPHA, f"({BY_PRODUCT} if c > 999 else {ALPHA})")],
     },
-    "tree": {"room for 4,096 nodes": [("too_deep or pure:", "too_deep or pure or node >= 4094:")]},
+    "tree": {
+        "room for 4,096 nodes": [("too_deep or pure:", "too_deep or pure or node >= 4094:")],
+        "a large max_depth wraps": [("depth = len(path) - 1", "depth = (len(path) - 1) % 32")],
+    },
     "prediction": {
         "empty leaves count as 0 in a large product": [
             SEES_POINTS,
             (USED, f"{USED[:-1]} or {MANY_LEAVES}]"),
         ],
     },
-    "effects": {
-        "variance in one pass": [
-            (
-                "sorted_sum(squares) /",
-                "abs(sum(float(v) ** 2 for v in observed) - len(observed) * centre**2 or 1) /",
-            )
+    "weights": {
+        "repeats count once in a large product": [
+            SEES_POINTS,
+            ("i in leaf:", "i in set(leaf) if len(POINTS) * len(self.y) > 250_000 else leaf:"),
         ],
     },
+    "effects": {
+        "variance in one pass": [("sorted_sum(squares) /", f"{ONE_PASS_SQUARES} /")],
+        "no gap rule among many values": [("if 2 * len(values)", "if 512 > 2 * len(values)")],
+    },
+}
+
+# The start of the names of the cases that are tried, which keeps the tests quick.
+WHERE = {
+    "a large share is not nudged": "rows-past-12",
+    "large nodes are sorted by their bits": "rows-past-6",
+    "large nodes are sorted in single precision": "rows-past-8",
+    "alpha by product in a large node": ("rows-past-12", "hundreds", "rows-past-16"),
+    "room for 4,096 nodes": "nodes-past-12",
+    "a large max_depth wraps": "depth-past-64",
+    "empty leaves count as 0 in a large product": "points-times-trees",
+    "repeats count once in a large product": "rows-times-points-adaptive",
+    "variance in one pass": "rows-past-8",
+    "no gap rule among many values": "thousands",
 }

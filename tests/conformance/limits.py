@@ -68,7 +68,7 @@ def repeats_count_once(given):
 MISHANDLED = {
     "signed zeros": (WITH_X, values(lambda x: np.where((x == 0) & np.signbit(x), -1e-300, x))),
     "single precision": (WITH_X, values(lambda x: x if np.abs(x).max() < 1e-30 else single(x))),
-    "large offsets": (WITH_X, values(lambda x: single(x) if np.median(x) > 1e8 else x)),
+    "large offsets": (WITH_X, values(lambda x: single(x) if 1e7 < np.median(x) < 1e9 else x)),
     "tied values": (SPLITTING, parted_ties),
     "tied scores": (("split", "tree", "forest"), last_candidate_wins),
     "empty leaves skipped": (HONEST, setting("empty_leaf", "zero")),

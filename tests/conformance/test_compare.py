@@ -57,6 +57,28 @@ def test_the_runs_of_r_pass_with_the_settings_that_they_had_and_no_others(tmp_pa
     assert statuses == {name: int(name.startswith("wrong")) for name in statuses}
 
 
+def test_the_shared_seed_of_r_passes_once_it_is_declared_and_hides_no_wrong_setting():
+    right, wrong = (
+        json.loads(RUNS.with_name(f"{name}_runs.json").read_text())
+        for name in ("adaptive", "adaptive_alpha0")
+    )
+    assert not compare_runs(right, explain=False)
+    assert compare_runs(right | {"shared_draws": True}, explain=False)
+    assert not compare_runs(wrong | {"shared_draws": True}, explain=False)
+
+
+@pytest.mark.parametrize("change", [{}, {"alpha": 0.0}])
+def test_shared_draws_are_named_alone_or_beside_another_setting(change):
+    """With two classes and the same draws the two forests are the same, which is far noisier."""
+
+    def one_seed(X, y, points, seed):
+        first = fitted(X, y, seed, honesty=False, **change).predict_proba(points, normalize=False)
+        return np.column_stack([first[:, 0], 1 - first[:, 0]])
+
+    report = compare_runs(SETUP | {"honesty": False}, one_seed)
+    assert json.dumps(change | {"shared_draws": True})[1:-1] in report.explanations, report
+
+
 def test_a_function_with_its_own_seeds_passes():
     report = compare_runs(SETUP, forest())
     assert report.ok, report

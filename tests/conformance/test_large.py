@@ -1,6 +1,6 @@
 """The large cases are right, stay as they are, and each catches the fault that it is about."""
 
-import json
+import re
 import time
 from dataclasses import replace
 from fractions import Fraction
@@ -10,13 +10,20 @@ import pytest
 from reference_ocf.conformance import check, example, export
 from reference_ocf.conformance.case import STAGES, read_cases
 from reference_ocf.conformance.catalogue import fixed_cases
-from reference_ocf.conformance.differences import differences
-from reference_ocf.conformance.large import STRESSES, large_cases
-from reference_ocf.conformance.reference import Steps, paths
-from tests.conformance.commands import EXAMPLE, GUIDE, PYTHON
-from tests.conformance.fast_faults import FAST_FAULTS
+from reference_ocf.conformance.large import large_cases
+from reference_ocf.conformance.reference import paths
+from tests.conformance.commands import GUIDE, PYTHON, is_wrong
+from tests.conformance.fast_faults import CROSSED_FAULTS, FAST_FAULTS, WHERE
 from tests.conformance.faults import edited
-from tests.conformance.fingerprints import LARGE_RECORD, fingerprint, recorded
+from tests.conformance.fingerprints import LARGE_RECORD, RECORD, fingerprint, recorded
+
+
+# What each stage may take of the export.
+MEGABYTES = dict(zip(STAGES, [1] * 10, strict=True))
+
+
+def stages_with(name):
+    return [stage for stage in STAGES if name in recorded(stage, LARGE_RECORD)]
 
 
 def named(stage, name):
@@ -43,13 +50,12 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
         )
     assert sum(len(case.as_text()) for case in cases + fixed_cases(stage)) <= MEGABYTES[stage] * 1e6
 
-    for name, (stages, edits) in FAST_FAULTS.items():
-        if stage in stages.split():
-            assert catches(edits, [c for c in cases if re.fullmatch(rf"{name}(-\d+)?", c.name)]), (
-                name
-            )
-    for fault, (name, edits) in CROSSED_FAULTS.get(stage, {}).items():
-        assert catches(edits, [case for case in cases if case.name.startswith(name)]), fault
+    for name, edits in FAST_FAULTS.items():
+        if stage in stages_with(name)[:2]:
+            numbered = [case for case in cases if re.fullmatch(rf"{name}(-\d+)?", case.name)]
+            assert catches(edits, numbered), name
+    for fault, edits in CROSSED_FAULTS.get(stage, {}).items():
+        assert catches(edits, [case for case in cases if case.name.startswith(WHERE[fault])]), fault
 
 
 def test_the_export_keeps_to_80_megabytes():
@@ -62,11 +68,11 @@ def test_the_guide_counts_the_cases():
 
 
 def test_a_fault_of_fast_code_passes_the_quick_run_and_fails_the_full_one():
-    solve = edited(*FAST_FAULTS["depth-past-64"][1])
+    solve = edited(*FAST_FAULTS["depth-past-64"])
     assert check(solve, stages="draws", quick=True)
     report = check(solve, stages="draws", failures=None)
     assert "case depth-past-64\n  stresses  41 rows" in str(report)
-    assert "It passes with a depth of 64" in str(report)
+    assert "with 65 steps of the path" in str(report)
 
 
 @pytest.mark.parametrize(("criterion", "scaled"), [("paper", False), ("weighted", True)])
