@@ -95,7 +95,8 @@ def _draws(dice: Dice, r: Json) -> Json:
     path = "T" + "".join(dice.pick("LR") for _ in range(r["depth"] or dice.whole(0, 12)))
     given = {"seed": str(randomness.draw(dice.whole(0, 2**32), 0)), "n_rows": r["rows"]}
     given |= {"m": r["classes"] - 1, "b": r["trees"] - 1, "path": path, "n_columns": r["columns"]}
-    given |= reference.pick(r, *reference.ROW_DRAWS, "random_split")
+    given |= reference.pick(r, *reference.ROW_DRAWS)
+    given["random_split"] = 0.95 if r["random_split"] else 0.0  # the one node's coin must show it
     return given | {"max_features": _n_candidates(r, r["columns"])}
 
 

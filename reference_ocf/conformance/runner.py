@@ -244,11 +244,11 @@ def _needs(case: Case, candidate: Function | Program, folder: Place | None) -> s
         if _judge(case, answer_to(case)).status == "passed":
             return "It passed when it was run again, alone."
         small = shrunk(case, lambda one: _judge(one, answer_to(one)).status)
-        is_new = small.case.input is not case.input
+        is_new = case.stresses and small.case.input is not case.input  # a small one will do
         saved = (
             save_failure(small.case, answer_to(small.case), folder) if folder and is_new else None
         )
-    except Stop:
+    except (Stop, LookupError, TypeError):  # or the input, from a file, is not as specified
         return ""
     return small.text(saved)
 

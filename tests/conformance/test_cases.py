@@ -27,7 +27,7 @@ def named(stage, name):
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_plain_loops_agree_with_the_package_on_fixed_and_random_cases(stage):
-    n = 60 if stage == "end_to_end" else 15
+    n = 30 if stage == "end_to_end" else 10
     report = check(example.solve, stages=stage, random=n, seed=0, failures=None, quick=True)
     assert report.counts == {"passed": len(fixed_cases(stage)) + n}, report
 

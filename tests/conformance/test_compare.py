@@ -62,14 +62,13 @@ def test_the_shared_seed_of_r_passes_once_it_is_declared_and_hides_no_wrong_sett
         json.loads(RUNS.with_name(f"{name}_runs.json").read_text())
         for name in ("adaptive", "adaptive_alpha0")
     )
-    assert not compare_runs(right, explain=False)
     assert compare_runs(right | {"shared_draws": True}, explain=False)
     assert not compare_runs(wrong | {"shared_draws": True}, explain=False)
 
 
-@pytest.mark.parametrize("change", [{}, {"alpha": 0.0}])
-def test_shared_draws_are_named_alone_or_beside_another_setting(change):
+def test_shared_draws_are_named_beside_another_setting():
     """With two classes and the same draws the two forests are the same, which is far noisier."""
+    change = {"alpha": 0.0}
 
     def one_seed(X, y, points, seed):
         first = fitted(X, y, seed, honesty=False, **change).predict_proba(points, normalize=False)

@@ -16,10 +16,22 @@ from tests.conformance.commands import GUIDE, PYTHON, is_wrong
 from tests.conformance.fast_faults import CROSSED_FAULTS, FAST_FAULTS, WHERE
 from tests.conformance.faults import edited
 from tests.conformance.fingerprints import LARGE_RECORD, RECORD, fingerprint, recorded
-
+from tests.conformance.limits import largest
 
 # What each stage may take of the export.
-MEGABYTES = dict(zip(STAGES, [1] * 10, strict=True))
+MEGABYTES = dict(
+    zip(STAGES, [0.7, 1.55, 8.95, 10.15, 11.1, 10.05, 10.8, 6.35, 7.65, 12.65], strict=True)
+)
+
+
+def limits_in_the_guide(stage):
+    """For each size that the table gives for the stage, its row."""
+    lines = GUIDE[GUIDE.index("| Size |") :].split("\n\n")[0].replace(",", "").splitlines()
+    titles, _, *rows = ([cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines)
+    table = {
+        row[0]: {t: int(n) for t, n in zip(titles[1:], row[1:], strict=True) if n} for row in rows
+    }
+    return {size: row for size, row in table.items() if stage in row}
 
 
 def stages_with(name):
@@ -50,6 +62,9 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
         )
     assert sum(len(case.as_text()) for case in cases + fixed_cases(stage)) <= MEGABYTES[stage] * 1e6
 
+    for size, stated in limits_in_the_guide(stage).items():
+        assert stated[stage] <= largest(stage, size) <= stated["Largest case"], size
+
     for name, edits in FAST_FAULTS.items():
         if stage in stages_with(name)[:2]:
             numbered = [case for case in cases if re.fullmatch(rf"{name}(-\d+)?", case.name)]
@@ -59,7 +74,7 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
 
 
 def test_the_export_keeps_to_80_megabytes():
-    assert sum(MEGABYTES.values()) <= 80
+    assert sum(MEGABYTES.values()) < 79.97  # the rest is for the two programs
 
 
 def test_the_guide_counts_the_cases():

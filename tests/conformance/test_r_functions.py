@@ -1,4 +1,4 @@
-"""The functions of `ocf.R` on the real R package. Without R and its package ocf they are skipped."""
+"""The functions of `ocf.R` on the real R package. Without it they are skipped."""
 
 import json
 import shutil
@@ -38,7 +38,8 @@ collect_ocf_runs(Y, X, "{0}_runs.json", n.trees = 2, seeds = 1:5)
 END = """
 refusal("adaptive.txt", export_ocf(ocf(y, d, n.trees = 2), path = "no.json"))
 refusal("other.txt", export_ocf(ocf(y, d, honesty = TRUE, n.trees = 2), d[150:1, ], y, "no.json"))
-collect_ocf_runs(factor(y)[train], d[train, ], "runs.json", n.tr = 30, alpha = 0.1, min.node.size = 9)
+collect_ocf_runs(factor(y)[train], d[train, ], "runs.json",
+                 n.tr = 30, alpha = 0.1, min.node.size = 9)
 """
 
 

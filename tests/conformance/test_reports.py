@@ -145,8 +145,7 @@ def test_no_report_outlives_a_run_with_bad_input_but_any_other_file_does(bad, na
     ],
 )
 def test_earlier_failure_files_go_and_nothing_else(next_run):
-    saved = quick_check(lambda _: {}, stages="criterion", shrink=True).failures[0].saved
-    assert len(list(saved.parent.iterdir())) == 2
+    saved = quick_check(lambda _: {}, stages="criterion").failures[0].saved
     case = fixed_cases("criterion")[1]
     mine = {"copy.json": saved.read_text(), f"{case.name}.json": case.as_text(), "notes.json": "{"}
     for name, text in mine.items():

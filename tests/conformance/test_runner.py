@@ -59,7 +59,7 @@ def test_a_failure_names_stage_node_values_and_equation():
 def test_a_saved_failure_holds_the_answer_and_runs_alone(capsys):
     Path("bad.py").write_text(SOURCE.replace(*FAULTS["criterion"]["sign of EC"]))
     bad = command_line([*PYTHON, "bad.py"])
-    options = ["--stages", "criterion", "--quick", "--no-shrink"]
+    options = ["--stages", "criterion", "--quick"]
     assert main(["conform", "run", "--command", bad, *options]) == 1
     (saved,) = Path("conformance-failures").rglob("*.json")
     assert json.loads(saved.read_text())["got"]["left_term"] == 0.5
