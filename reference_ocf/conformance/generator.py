@@ -257,11 +257,11 @@ class Sample:
             ranks = np.digitize(self.dice.uniforms(n), shares)
             made.append(("number", np.array([-1.0, 0, 2]), ranks))
         for j in range(r["columns"] - 1, 0, -1):
-            ranks = self._spread(n, d)
+            other = self._spread(n, d)
             # Some values occur only near the end of the main column, so that large nodes lack them.
-            ranks -= (ranks % 4 == 2) & (ranks < d - 1) & (12 * self.from_end >= d)
+            other -= (other % 4 == 2) & (other < d - 1) & (12 * self.from_end >= d)
             made.append(
-                number("whole" if j % 4 and n * r["columns"] > 2000 else r["values"], ranks)
+                number("whole" if j % 4 and n * r["columns"] > 2000 else r["values"], other)
             )
         return [*made, number(r["values"], self.main)]
 

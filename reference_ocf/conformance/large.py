@@ -30,6 +30,7 @@ NARROW = shape(PAIR, columns=1)
 TINY = shape(classes=2, columns=1, rows=29, nodes=5, max_samples=(0.7, 0.8), points=3)
 DISTINCT = shape(SINGLE, columns=1, values=("whole", "offset", "neighbours"), honesty_fraction=0.9)
 BUSHY = shape(SINGLE, distinct=301, honesty_fraction=0.1, max_samples=1.0, points=5)
+LEVELS = shape(NARROW, levels=71, has_levels=True, rows=211, nodes=199)
 
 # Here each character of a row costs 67 kB. Values with an offset are alike in single precision too.
 TALL = shape(NARROW, rows=66_601, distinct=11, points=3, honesty_fraction=0.01, constant=False)
@@ -114,8 +115,8 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "classes-past-64": [
         (f"criterion {WITH_X}", 3, shape(NARROW, classes=71, rows=151, points=3))],
     "levels-past-64": [
-        ("effects end_to_end", 3, shape(NARROW, levels=71, has_levels=True, rows=211, nodes=199,
-                                        points=13))],
+        ("effects", 5, shape(LEVELS, points=13)),
+        ("end_to_end", 3, shape(LEVELS, alpha=0.0, min_samples_leaf=1, max_depth=None))],
     "values-past-single-precision": [("forest prediction end_to_end", 1, shape(values="offset"))],
     "points-times-trees": [
         ("prediction", 2, shape(TINY, points=1031, trees=1031, rows=13, nodes=3,
@@ -209,7 +210,7 @@ STRESSES: dict[str, tuple[str, Makers]] = {
     },
     "leaves-past-16-bits": (
         "more than 65,535 leaves in a tree",
-        _built("prediction", extremes.wide_tree, 66_000),
+        _built("prediction", extremes.wide_tree, 70_000),
     ),
     "cut-among-the-last-rows": (
         "a best cut before the last of 1,031 rows",

@@ -205,5 +205,5 @@ WHERE = {
     "empty leaves count as 0 in a large product": "points-times-trees",
     "repeats count once in a large product": "rows-times-points-adaptive",
     "variance in one pass": "rows-past-8",
-    "no gap rule among many values": "thousands",
+    "no gap rule among many values": "nodes-past-12",
 }

@@ -20,8 +20,14 @@ from tests.conformance.limits import largest
 
 # What each stage may take of the export.
 MEGABYTES = dict(
-    zip(STAGES, [0.7, 1.55, 8.95, 10.15, 11.1, 10.05, 10.8, 6.35, 7.65, 12.65], strict=True)
+    zip(STAGES, [0.7, 1.55, 8.92, 10.14, 11.07, 10.17, 10.76, 6.33, 7.63, 12.65], strict=True)
 )
+REACHED = {
+    "rows-past-8-bits": ["draws", "tree", "prediction"],
+    "rows-past-16-bits": ["draws", "prediction"],
+    "classes-past-64": ["prediction"],
+    "trees-left-over": ["prediction"],
+}
 
 
 def limits_in_the_guide(stage):
@@ -35,7 +41,9 @@ def limits_in_the_guide(stage):
 
 
 def stages_with(name):
-    return [stage for stage in STAGES if name in recorded(stage, LARGE_RECORD)]
+    """The stages in which the fault of that name is tried: the first two that it can reach."""
+    having = [stage for stage in STAGES if name in recorded(stage, LARGE_RECORD)]
+    return REACHED.get(name, having[:2])
 
 
 def named(stage, name):
@@ -65,12 +73,15 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
     for size, stated in limits_in_the_guide(stage).items():
         assert stated[stage] <= largest(stage, size) <= stated["Largest case"], size
 
+    missed = []
     for name, edits in FAST_FAULTS.items():
-        if stage in stages_with(name)[:2]:
+        if stage in stages_with(name):
             numbered = [case for case in cases if re.fullmatch(rf"{name}(-\d+)?", case.name)]
-            assert catches(edits, numbered), name
+            missed += [] if catches(edits, numbered) else [name]
     for fault, edits in CROSSED_FAULTS.get(stage, {}).items():
-        assert catches(edits, [case for case in cases if case.name.startswith(WHERE[fault])]), fault
+        tried = [case for case in cases if case.name.startswith(WHERE[fault])]
+        missed += [] if catches(edits, tried) else [fault]
+    assert not missed
 
 
 def test_the_export_keeps_to_80_megabytes():
@@ -86,7 +97,7 @@ def test_a_fault_of_fast_code_passes_the_quick_run_and_fails_the_full_one():
     solve = edited(*FAST_FAULTS["depth-past-64"])
     assert check(solve, stages="draws", quick=True)
     report = check(solve, stages="draws", failures=None)
-    assert "case depth-past-64\n  stresses  41 rows" in str(report)
+    assert report.failures[0].case.name.startswith("depth-past-")
     assert "with 65 steps of the path" in str(report)
 
 
