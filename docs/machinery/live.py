@@ -61,7 +61,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     if runtime.is_fetched():
         for path in filter(Path.is_file, runtime.FOLDER.rglob("*")):
             served[path.relative_to(runtime.FOLDER).as_posix()] = path.read_bytes()
-        del served[runtime.PINS.name]
+        del served[runtime.STAMP]
         served["python/package.zip"] = package()
     else:
         get_plugin_logger("live").info(f"The site will not run Python. First: {runtime.COMMAND}")

@@ -19,15 +19,21 @@ import zipfile
 from pathlib import Path
 
 PINS = Path(__file__).with_suffix(".toml")
+NOTICES = PINS.with_name("pyodide-notices.txt")  # Pyodide's package has none
 FOLDER = Path(__file__).parents[2] / ".runtime"
+STAMP = "made-from.txt"
 COMMAND = "python docs/machinery/runtime.py"
 PYODIDE = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip"]
 
 
+def sources() -> bytes:
+    """What the folder is made from. It keeps a copy."""
+    return PINS.read_bytes() + NOTICES.read_bytes()
+
+
 def is_fetched() -> bool:
-    """Does the folder hold the pinned versions?"""
-    stamp = FOLDER / PINS.name
-    return stamp.exists() and stamp.read_bytes() == PINS.read_bytes()
+    """Does the folder hold the pinned versions, and today's notices?"""
+    return (FOLDER / STAMP).exists() and (FOLDER / STAMP).read_bytes() == sources()
 
 
 def download(command: list[str], hashes: dict[str, str], folder: Path) -> list[Path]:
@@ -63,7 +69,7 @@ def unpack_npm(path: Path, target: Path) -> dict[str, bytes]:
                 (target / "python" / name).write_bytes(read(name))
             lock = json.loads(read("pyodide-lock.json")) | {"packages": {}}  # we bring our own
             (target / "python" / "pyodide-lock.json").write_text(json.dumps(lock))
-            notice = PINS.with_name("pyodide-notices.txt").read_bytes()  # the package has none
+            notice = NOTICES.read_bytes()
         else:
             module = target / "editor" / f"{about['name']}.js"
             module.parent.mkdir(parents=True, exist_ok=True)
@@ -98,7 +104,7 @@ def fetch() -> None:
         (target / "notices.txt").write_bytes(b"\n\n".join(texts))
         shutil.rmtree(FOLDER, ignore_errors=True)
         shutil.move(target, FOLDER)
-    shutil.copy(PINS, FOLDER)
+    (FOLDER / STAMP).write_bytes(sources())
 
 
 if __name__ == "__main__":
