@@ -1,8 +1,11 @@
 """MkDocs hook: the path through the course. Each page of a topic links to the topic's others.
 
+Each notebook opens a topic. Its line "*Goes with* ..." names the topic's pages, and shows in
+Jupyter too. The last notebook also gets the annotated pages and assignments that no other names.
 `<!-- topics -->` stands for the whole table.
 """
 
+import json
 import posixpath
 import re
 from pathlib import Path
@@ -10,49 +13,39 @@ from pathlib import Path
 from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[2]
-
-# A topic's notebooks, pages in method/, explorers and assignments, in the order of study.
-TOPICS = {
-    "The question": ([1, 2], [], [], []),
-    "The split criterion": ([3], ["split-criterion"], ["cut"], [1]),
-    "Tree and forest": ([4], ["tree", "forest"], [], [2]),
-    "Honesty": ([5], ["honesty"], ["weights"], [3]),
-    "Weights": ([6], ["weights"], ["weights"], [4]),
-    "Marginal effects": ([7], ["marginal-effects"], [], [5]),
-    "Inference": ([8], ["inference"], ["intervals"], [6]),
-    "All together": ([9], ["whole"], [], []),
-    "Beyond the paper": ([10], None, ["intervals"], [7]),  # None: all other pages in method/
+GOES_WITH = re.compile(r"^\*Goes with\* .*", re.MULTILINE)
+KINDS = {  # how the places of each kind start, in the order of study
+    "Notebook": r"tutorials/\d",
+    "Annotated code": "method/",
+    "Explorer": "explorers/",
+    "Assignment": "tutorials/assignments/",
 }
-KINDS = ["Notebook", "Annotated code", "Explorer", "Assignment"]
 
 
-def title_of(place: str) -> str:
-    return re.search(r"^# (.*)", (ROOT / "docs" / place).read_text("utf-8"), re.MULTILINE)[1]
+def read_topics() -> dict[str, list[str]]:
+    """For each notebook's title, the places of the topic's pages in the site."""
+    topics = {}
+    for path in sorted(ROOT.glob("tutorials/*.ipynb")):
+        opening = "".join(json.loads(path.read_text("utf-8"))["cells"][0]["source"])
+        targets = re.findall(r"\]\((.*?)\)", "".join(GOES_WITH.findall(opening)))
+        places = [posixpath.normpath(f"tutorials/{to}") for to in [f"{path.stem}.md", *targets]]
+        places = [place.removeprefix("docs/") for place in places]
+        topics[title_in(opening)] = [p for p in places if re.match("|".join(KINDS.values()), p)]
+    named = {"method/index.md"}.union(*topics.values())
+    navigation = (ROOT / "mkdocs.yml").read_text("utf-8")
+    listed = re.findall(r"\b(?:method|tutorials/assignments)/\S+\.md", navigation)
+    [*topics.values()][-1].extend(place for place in listed if place not in named)
+    return topics
 
 
-def numbered(pattern: str, number: int) -> str:
-    (path,) = ROOT.glob(pattern.format(f"{number:02}_*"))
-    return path.relative_to(ROOT).with_suffix(".md").as_posix()
+def title_in(markdown: str) -> str:
+    return re.search(r"^# (.*)", markdown, re.MULTILINE)[1]
 
 
-def other_pages() -> list[str]:
-    """The annotated pages that no topic names, in the order of the navigation."""
-    named = ["index", *(name for _, pages, _, _ in TOPICS.values() for name in pages or [])]
-    listed = re.findall(r"\bmethod/([\w-]+)\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
-    return [name for name in listed if name not in named]
-
-
-def parts(topic: str) -> list[dict[str, str]]:
-    """For each of the `KINDS`, the topic's pages: their places in the site, and their labels."""
-    notebooks, pages, explorers, assignments = TOPICS[topic]
-    pages = [f"method/{name}.md" for name in (other_pages() if pages is None else pages)]
-    explorers = [f"explorers/{name}.md" for name in explorers]
-    return [
-        {numbered("tutorials/{}.ipynb", n): f"Notebook {n}" for n in notebooks},
-        {place: title_of(place) for place in pages},
-        {place: title_of(place) for place in explorers},
-        {numbered("tutorials/assignments/{}/README.md", n): f"Assignment {n}" for n in assignments},
-    ]
+def label_of(place: str) -> str:
+    if numbered := re.match(r"tutorials/(assignments/)?0*(\d+)", place):
+        return f"{'Assignment' if numbered[1] else 'Notebook'} {numbered[2]}"
+    return title_in((ROOT / "docs" / place).read_text("utf-8"))
 
 
 def link(label: str, place: str, here: str) -> str:
@@ -61,28 +54,30 @@ def link(label: str, place: str, here: str) -> str:
     return f"[{label}]({posixpath.relpath(place, posixpath.dirname(here))})"
 
 
-def links(part: dict[str, str], here: str) -> str:
-    return ", ".join(link(label, place, here) for place, label in part.items())
+def links(places: list[str], here: str) -> list[str]:
+    """For each of the `KINDS`, the links to those of the places that are of it."""
+    return [
+        ", ".join(link(label_of(place), place, here) for place in places if re.match(start, place))
+        for start in KINDS.values()
+    ]
 
 
 def signposts(here: str) -> str:
     """A line for each topic that has this page."""
-    lines = []
-    for topic, following in zip(TOPICS, [*list(TOPICS)[1:], None], strict=True):
-        if any(here in part for part in parts(topic)):
-            openings = ["", "Code: ", "Explorer: ", ""]
-            stops = [o + links(p, here) for o, p in zip(openings, parts(topic), strict=True) if p]
+    lines, topics = [], read_topics()
+    for topic, following in zip(topics, [*list(topics)[1:], None], strict=True):
+        if here in topics[topic]:
+            kinds = zip(["", "Code: ", "Explorer: ", ""], links(topics[topic], here), strict=True)
+            stops = [opening + pages for opening, pages in kinds if pages]
             if following:
-                stops.append(
-                    "Next topic: " + link(following, next(iter(parts(following)[0])), here)
-                )
+                stops.append("Next topic: " + link(following, topics[following][0], here))
             name = link(f"Topic: {topic}", "method/index.md#the-path-through-the-course", here)
             lines.append(f"{name} · {' → '.join(stops)}")
     return "".join(f"\n\n{line}\n{{ .topic data-search-exclude }}" for line in lines)
 
 
 def table(here: str) -> str:
-    rows = [[topic, *(links(part, here) for part in parts(topic))] for topic in TOPICS]
+    rows = [[topic, *links(places, here)] for topic, places in read_topics().items()]
     return "\n".join(f"| {' | '.join(row)} |" for row in [["Topic", *KINDS], ["---"] * 5, *rows])
 
 
@@ -90,4 +85,5 @@ def on_page_markdown(markdown: str, page: Page, **kwargs: object) -> str:
     here = page.file.src_uri
     if "<!-- topics -->" in markdown:
         return markdown.replace("<!-- topics -->", table(here))
+    markdown = GOES_WITH.sub("", markdown)  # the signpost says it
     return re.sub(r"(?m)^# .*", lambda title: title[0] + signposts(here), markdown, count=1)

@@ -1,6 +1,7 @@
 """The examples of the method's pages, the links of each topic, and the runtime."""
 
 import hashlib
+import json
 import re
 import sys
 from types import SimpleNamespace
@@ -131,6 +132,15 @@ def test_without_the_runtime_each_editors_place_says_how_to_add_it(hook, monkeyp
         assert not re.search("<script|<button", hook("live").on_page_content(content, page))
 
 
+def test_new_notices_ask_for_a_new_fetch(hook, monkeypatch, tmp_path):
+    runtime = hook("runtime")
+    monkeypatch.setattr(runtime, "FOLDER", tmp_path)
+    (tmp_path / runtime.STAMP).write_bytes(runtime.sources())
+    assert runtime.is_fetched()
+    monkeypatch.setattr(runtime, "NOTICES", ROOT / "README.md")
+    assert not runtime.is_fetched()
+
+
 def test_an_archive_with_another_hash_is_refused(hook, tmp_path):
     download = hook("runtime").download
     writes = [sys.executable, "-c", "open('a.tgz', 'w').write('right')"]
@@ -149,9 +159,19 @@ def test_every_page_of_the_course_links_to_the_others_of_its_topic(hook):
         *(path.relative_to(ROOT).as_posix() for path in ROOT.glob("tutorials/*/*/README.md")),
     ]
     assert [place for place in places if not signposts(place)] == []
+    assert not signposts("glossary.md")
     assert re.findall(r"\((.*?)\)", signposts("explorers/cut.md"))[1:] == [
         "../tutorials/03_split_criterion.md",
         "../method/split-criterion.md",
         "../tutorials/assignments/01_criterion/README.md",
         "../tutorials/04_tree_and_forest.md",
     ]
+
+
+def test_on_the_site_the_signpost_replaces_a_notebooks_own_pointer(hook):
+    notebook = json.loads((ROOT / "tutorials" / "06_weights.ipynb").read_text("utf-8"))
+    opening = "".join(notebook["cells"][0]["source"])
+    page = SimpleNamespace(file=SimpleNamespace(src_uri="tutorials/06_weights.md"))
+    shown = hook("topics").on_page_markdown(opening, page)
+    for markdown in opening, shown:
+        assert markdown.count("(assignments/04_weights/README.md)") == 1
