@@ -15,6 +15,7 @@ import os
 import sys
 import tempfile
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -34,7 +35,7 @@ class Printer(io.TextIOBase):
 
     def write(self, text: str) -> int:
         if text and self.room >= 0:
-            cut = "\n[The output is cut short here.]\n" if len(text) > self.room else ""
+            cut = "\n[Cut short. Print less to see the rest.]\n" if len(text) > self.room else ""
             self.send(printed=self.heading + text[: self.room] + cut)
             self.room, self.heading = self.room - len(text), ""
         return len(text)
@@ -49,14 +50,21 @@ def printing_to(stream: io.TextIOBase) -> Iterator[None]:
 @contextmanager
 def fresh_folder(files: dict[str, str]) -> Iterator[None]:
     """Work among these files. Python lives on, so undo what could change the next job."""
-    path, names = sys.path.copy(), vars(np).copy()
-    with tempfile.TemporaryDirectory() as folder, chdir(folder), np.printoptions(), np.errstate():
+    path, names, depth = sys.path.copy(), vars(np).copy(), sys.getrecursionlimit()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        np.printoptions(),
+        np.errstate(),
+        warnings.catch_warnings(),
+    ):
         for name, text in files.items():
             Path(name).write_text(text, encoding="utf-8", errors="replace")
         sys.path.insert(0, folder)
         try:
             yield
         finally:
+            sys.setrecursionlimit(depth)
             sys.path[:] = path
             vars(np).update(names)
             for name in list(sys.modules):

@@ -86,17 +86,20 @@ def test_slips_floods_and_endless_loops_on_a_phone(surf, tmp_path):
         "def node_mean(:": 'File "criterion.py", line 1',
         "import pandas": "has numpy, but not pandas",
         "import numpy as np\nnp.mean = None\nraise SystemExit": "line 3",
+        "import sys\nsys.setrecursionlimit(40)\n1 / 0": "ZeroDivisionError",
+        "import warnings as w\nw.simplefilter('error')\nw.warn('strict')": "UserWarning: strict",
         SOLUTION.replace("def node_mse", "def mse"): "must define node_mse",
     }.items():
         write(page, broken)
         assert "failed" in run(page, "Check")
         assert complaint in printed(page)
-    write(page, SOLUTION)
+        assert not page.is_visible(".functions")
+    write(page, SOLUTION + "import warnings; warnings.warn('harmless')")
     assert run(page, "Check") == "All checks pass."
 
     write(page, SOLUTION.replace("score = 0.0", "while True: print('<b>bold</b>')"))
     press(page, "Run the experiment")
-    expect(page.locator(".printed")).to_contain_text("cut short")
+    expect(page.locator(".printed")).to_contain_text("Print less")
     assert printed(page).startswith("60 rows in order")
     assert "<b>bold</b>" in printed(page)
     assert len(printed(page)) < 21_000
@@ -104,6 +107,14 @@ def test_slips_floods_and_endless_loops_on_a_phone(surf, tmp_path):
     write(page, SOLUTION)
     assert run(page, "Check") == "All checks pass."
     assert sum(".wasm" in url for url in page.asked) == 1
+
+
+def test_reports_and_prints_leave_the_editor_in_view_on_a_laptop(surf):
+    page = surf(FIRST)
+    write(page, STUB.replace("raise NotImplementedError", "print('a\\n' * 99); return 9.0"))
+    assert run(page, "Check") == "Of 4 functions, 4 failed."
+    assert page.locator(".cm-editor").bounding_box()["y"] < page.viewport_size["height"] - 150
+    assert page.locator(".printed button").evaluate("b => getComputedStyle(b).border")[:3] == "0px"
 
 
 def test_work_outlasts_a_reload_and_every_replacement_has_a_way_back(surf):

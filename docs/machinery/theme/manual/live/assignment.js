@@ -53,6 +53,7 @@ function check() {
     items.get(name).dataset.state = state;
   }
   function listen(message) {
+    if (message.error) panel.find(".results").hidden = true; // the error takes its place
     if (!message.function) return;
     if (!message.passed) failed.push(message.function);
     show(message.function, message.passed ? "passes" : "fails", message.report);
