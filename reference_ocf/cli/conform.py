@@ -23,6 +23,7 @@ from reference_ocf.conformance import audit, check, compare_runs, export, export
 from reference_ocf.conformance.case import STAGES, TOLERANCE
 from reference_ocf.conformance.compare import ROUNDING
 from reference_ocf.conformance.failure_files import remove_failures
+from reference_ocf.conformance.large import collecting_seldom
 from reference_ocf.conformance.own_data import N_POINTS, N_TREES
 from reference_ocf.conformance.report import Report, remove_report, report_path
 from reference_ocf.conformance.runner import FAILURES, LARGE_TIMEOUT, TIMEOUT
@@ -187,6 +188,7 @@ def _with_signed_zeros(X: pd.DataFrame, arguments: Namespace) -> pd.DataFrame:
     return X
 
 
+@collecting_seldom()
 def _run(arguments: Namespace) -> int:
     _keep_input(arguments.report, *map(Path, arguments.cases or ()))
     names = ["stages", "random", "seed", "cases", "strict", "failures"]

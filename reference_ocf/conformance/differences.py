@@ -107,10 +107,9 @@ def _unequal(
 ) -> Iterator[tuple[Index, Any, Any]]:
     """The entries of nested lists that do not agree, and all trees, which have their own walk."""
     if isinstance(expected, list) and isinstance(got, list) and len(got) == len(expected):
-        if expected == got and set(map(type, got)) <= {int, float}:  # as most long lists are
-            return
         for i, (ours, theirs) in enumerate(zip(expected, got, strict=True)):
-            yield from _unequal(ours, theirs, tolerance, (*index, i))
+            if type(theirs) not in (int, float) or ours != theirs:  # most are equal, and quick
+                yield from _unequal(ours, theirs, tolerance, (*index, i))
     elif isinstance(expected, dict) or not _agrees(expected, got, tolerance):
         yield index, expected, got
 

@@ -127,5 +127,14 @@ def long_mean(n_points: int) -> Json:
     return model | EFFECT_OF_A_NUMBER | options
 
 
+def two_middles(n_points: int, summary: str) -> Json:
+    """A median of an even number of points. Each of the two middle ones alone gives another."""
+    trees = [stump(threshold) for threshold in (0.5, 1.5, 2.5)]
+    model = _honest_model("000000001111", sorted([0, 1, 2, 3] * 3), trees)
+    points = [[2 * (i % 2)] for i in Dice("two middles").order(n_points).tolist()]
+    options = {"summary": summary, "discrete": [0], "effect_points": points}
+    return model | EFFECT_OF_A_NUMBER | options
+
+
 def _before(value: float) -> float:
     return math.nextafter(value, -math.inf)

@@ -8,6 +8,7 @@ one end of it are mostly in the class `m`. So the best cut lies near that end, w
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,10 @@ from reference_ocf.tree import LEAF, midpoint
 # rows times training rows to list the honest ones.
 MOST_CUTS = 18_000_000
 MOST_PAIRS = 120_000_000
+
+# Rounding these keeps the files short, and moves them by at most 1/200 of the tolerance.
+ESTIMATES = {"raw", "probabilities", "weights", "std_errors", "conf_low", "conf_high"}
+DECIMALS = 12
 
 WORDS = {
     "offset": "a large offset",
@@ -54,8 +59,9 @@ def generated(stage: str, name: str, recipe: Json, large: bool = True) -> Case:
         case = replace(case, tolerance=0)
     for tree in (tree for of_class in trees_of(case) for tree in of_class):
         tree["threshold"] = [*map(_short, tree["threshold"])]
-    if stage == "weights":  # nearly all are 0
-        case.expected["weights"] = [_as_lists(np.array(one)) for one in case.expected["weights"]]
+    for field in case.expected.keys() & ESTIMATES:
+        rounded = np.array(case.expected[field], np.float64).round(DECIMALS) + 0.0
+        case.expected[field] = _as_lists(rounded)
     return replace(case, stresses=about if large else "")
 
 
@@ -286,9 +292,8 @@ class Sample:
         for j, grid in enumerate(self.grids):
             if self.kinds[j] == "number":
                 halfway = midpoint(grid[ranks[j]], grid[np.minimum(ranks[j] + 1, len(grid) - 1)])
-                above = np.where(
-                    halfway == 0, 1e-300, np.nextafter(halfway, np.inf)
-                )  # not subnormal
+                # The double next to 0 is subnormal, which some JSON readers refuse.
+                above = np.where(halfway == 0, 1e-300, np.nextafter(halfway, np.inf))
                 beyond = grid[0] - 6 * min(grid[-1] / 2 - grid[0] / 2, 1e306)
                 sort = np.digitize(dice.uniforms(n), [0.6, 0.87, 0.97])
                 points[:, j] = np.choose(sort, [points[:, j], halfway, above, np.full(n, beyond)])
@@ -300,8 +305,8 @@ class Sample:
         near, far = int(self.up_to[self.up_to >= 0.13 * self.n][0]), int(self.up_to[self.sharp])
         alpha = min(far / self.n, 0.4) if r["alpha"] == "at a cut" else r["alpha"]
         leaf = r["min_samples_leaf"]
-        if leaf == "at a cut":
-            leaf = max(1, min(near, self.n * 2 // 5) * rows // self.n)
+        if leaf == "at a cut":  # in a tiny tree too it must forbid more than the usual alpha
+            leaf = max(1, min(3, rows // 2), min(near, self.n * 2 // 5) * rows // self.n)
         usual_depth = min(r["nodes"], rows // 2).bit_length()
         depth = max(1, usual_depth - 2) if r["max_depth"] == "reached" else r["max_depth"]
         if alpha < 0.1 and min(rows, self.d) > 100 and not r["depth"]:
@@ -391,14 +396,16 @@ class Sample:
         return dict(zip(FIELDS, map(list, zip(*nodes, strict=True)), strict=True))
 
 
-def _short(value: float) -> float:
+def _short(value: float) -> float | None:
     """A whole number as an integer, which is shorter in JSON. -0.0 has no such form."""
+    if math.isnan(value):
+        return None
     return int(value) if abs(value) < 2**31 and value % 1 == 0 and str(value) != "-0.0" else value
 
 
-def _as_lists(table: FloatArray) -> list[list[float]]:
-    """The rows, with each number in its `_short` form."""
+def _as_lists(table: FloatArray) -> list[Any]:
+    """Nested lists, with each number in its `_short` form."""
     bits, places = np.unique(table.view(np.int64), return_inverse=True)
     numbers = np.array([*map(_short, bits.view(np.float64).tolist())], object)
-    rows: list[list[float]] = numbers[places.reshape(table.shape)].tolist()
+    rows: list[Any] = numbers[places.reshape(table.shape)].tolist()
     return rows

@@ -1,6 +1,8 @@
 """The large cases: every corner at each large size, and some inputs that chance would not give."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -86,14 +88,16 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
         (GROWING, 3, shape(FULL, rows=701)),
         ("prediction", 3, shape(BUSHY, rows=401, nodes=701, points=40))],
     "nodes-past-12-bits": [
-        (GROWING, 3, shape(FULL, rows=8201)),
+        ("tree end_to_end", 3, shape(FULL, rows=8201)),
+        ("forest", 3, shape(FULL, rows=8201, min_samples_leaf=(1, 2, 1),
+                            min_samples_split=(2, 2, 5))),
         ("prediction", 3, shape(BUSHY, rows=5101, nodes=9001, points=40)),
         ("weights variance effects", 3, shape(BUSHY, rows=2701, nodes=4601))],
     "nodes-past-12-bits-in-pairs": [
         ("tree end_to_end", 1, shape(UNCHECKED, STACKED, rows=13_001, min_samples_leaf=2,
                                      min_samples_split=5, honesty=False))],
     "nodes-past-16-bits": [
-        ("end_to_end", 1, shape(UNCHECKED, rows=61_001, columns=6, distinct=9, honesty=False))],
+        ("end_to_end", 1, shape(UNCHECKED, rows=63_001, columns=6, distinct=9, honesty=False))],
     "trees-past-8-bits": [("forest end_to_end", 3, shape(TINY, trees=263, rows=41, nodes=9)),
                           (GIVEN, 1, shape(TINY, trees=263, nodes=3))],
     "trees-left-over": [
@@ -112,6 +116,10 @@ SHAPES: dict[str, list[tuple[str, int, Json]]] = {
     "columns-past-8-bits": [
         ("draws split tree", 6, shape(columns=321, rows=61, nodes=31)),
         (FORESTS, 3, shape(PAIR, columns=321, points=3, distinct=5, rows=31, nodes=31))],
+    # Among so many columns, noise parts a few rows perfectly before any corner is met.
+    "columns-past-8-bits-with-offsets": [
+        ("forest end_to_end", 1, shape(SINGLE, columns=321, rows=61, nodes=31, distinct=5,
+                                       values="offset", honesty_fraction=0.9, empty_leaf="zero"))],
     "classes-past-64": [
         (f"criterion {WITH_X}", 3, shape(NARROW, classes=71, rows=151, points=3))],
     "levels-past-64": [
@@ -155,6 +163,8 @@ RETAKES: dict[tuple[str, str], int] = {
     ("variance", "columns-past-8-bits"): 1,
     ("effects", "columns-past-8-bits"): 1,
     ("end_to_end", "columns-past-8-bits"): 2,
+    ("end_to_end", "points-left-over"): 8,
+    ("end_to_end", "points-times-trees"): 1,
 }
 
 Makers = dict[str, Callable[[str, str], Case]]  # by stage; each takes the stage and a name
@@ -251,10 +261,29 @@ STRESSES: dict[str, tuple[str, Makers]] = {
         "a mean of 1,001 points whose last digit counts",
         _built("effects", extremes.long_mean, 1001),
     ),
+    **{
+        f"even-count-{summary.replace('_', '-')}": (
+            "a median of 1,030 points, whose two middle ones differ",
+            _built("effects", extremes.two_middles, 1030, summary),
+        )
+        for summary in ("median", "at_median")
+    },
 }
 
 
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """The cases are millions of lists, which Python would search for garbage again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 @cache
+@collecting_seldom()
 def large_cases(stage: str) -> tuple[Case, ...]:
     """The large cases of one stage. Like the fixed cases, they never change."""
     return (*_crossed_cases(stage), *_aimed_cases(stage))

@@ -61,6 +61,12 @@ def on_points(change):
     return [(SOLVING, loop + SOLVING)]
 
 
+def upper_middle(name):
+    """The median of the list of that name is found by selection, if the list is long."""
+    right = f"statistics.median({name})"
+    return [(right, f"(statistics.median_high({name}) if len({name}) > 255 else {right})")]
+
+
 OVERFLOW = """a, b = (round(c * share) for share in (mu, mu_below))
     mse = (a * (c - a) % 2**32 + b * (c - b) % 2**32) / c**2"""
 BINS = f"(cuts := list({CUTS}))[:: 1 + len(cuts) // 256]"
@@ -143,6 +149,8 @@ FAST_FAULTS = {
     ],
     "fused-multiply-add": [("lower, upper = max(x - reach, low), min(x + reach, high)", FUSED)],
     "order-of-a-long-sum": [("    total = 0.0", LANES)],
+    "even-count-median": upper_middle("of_class"),
+    "even-count-at-median": upper_middle("values"),
 }
 
 SPLITTING = "    splits = []\n"

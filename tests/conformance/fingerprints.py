@@ -9,6 +9,8 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
+
 from reference_ocf.conformance import example
 from reference_ocf.conformance.case import STAGES
 from reference_ocf.conformance.catalogue import fixed_cases
@@ -23,9 +25,11 @@ def entries(value):
     """Every number, key and null in an answer, in an order that node numbers do not affect."""
     if isinstance(value, dict):
         value = nested(value)
-    if isinstance(value, list | tuple):
-        return [entry for part in value for entry in entries(part)]
-    return [value]
+    if not isinstance(value, list | tuple):
+        return [value]
+    if set(map(type, value)) <= {int, float}:  # as the long lists are
+        return value
+    return [entry for part in value for entry in entries(part)]
 
 
 def fingerprint(case, answer):
@@ -36,8 +40,10 @@ def fingerprint(case, answer):
     found = entries([answer[field] for field in case.expected])
     layout = [entry if entry is None or isinstance(entry, str) else 0 for entry in found]
     exact = json.dumps([case.request, case.tolerance, layout], sort_keys=True)
-    numbers = [math.asinh(entry) for entry in found if isinstance(entry, int | float)]
-    total = math.fsum(math.sin(i) * number for i, number in enumerate(numbers, 1))
+    numbers = np.array(
+        [entry for entry, mark in zip(found, layout, strict=True) if mark == 0], float
+    )
+    total = math.fsum(np.sin(np.arange(len(numbers)) + 1) * np.arcsinh(numbers))
     return hashlib.sha256(exact.encode()).hexdigest()[:8], total
 
 

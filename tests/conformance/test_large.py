@@ -1,7 +1,10 @@
 """The large cases are right, stay as they are, and each catches the fault that it is about."""
 
+import gc
+import math
 import re
 import time
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,17 +13,20 @@ import pytest
 from reference_ocf.conformance import check, example, export
 from reference_ocf.conformance.case import STAGES, read_cases
 from reference_ocf.conformance.catalogue import fixed_cases
-from reference_ocf.conformance.large import large_cases
+from reference_ocf.conformance.extremes import two_middles
+from reference_ocf.conformance.large import collecting_seldom, large_cases
 from reference_ocf.conformance.reference import paths
+from reference_ocf.conformance.stages import answered
 from tests.conformance.commands import GUIDE, PYTHON, is_wrong
 from tests.conformance.fast_faults import CROSSED_FAULTS, FAST_FAULTS, WHERE
 from tests.conformance.faults import edited
 from tests.conformance.fingerprints import LARGE_RECORD, RECORD, fingerprint, recorded
-from tests.conformance.limits import largest
+from tests.conformance.limits import largest, measured
 
-# What each stage may take of the export.
+# What each stage may take of the export, on a disk that stores files in whole blocks.
+BLOCK = 4096
 MEGABYTES = dict(
-    zip(STAGES, [0.7, 1.55, 8.92, 10.14, 11.07, 10.17, 10.76, 6.33, 7.63, 12.65], strict=True)
+    zip(STAGES, [0.84, 1.7, 9.21, 10.34, 10.85, 10.12, 9.8, 6.29, 7.93, 12.85], strict=True)
 )
 REACHED = {
     "rows-past-8-bits": ["draws", "tree", "prediction"],
@@ -68,7 +74,15 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
         assert fingerprint(case, case.expected) == (exact, pytest.approx(total, abs=1e-8)), (
             case.name
         )
-    assert sum(len(case.as_text()) for case in cases + fixed_cases(stage)) <= MEGABYTES[stage] * 1e6
+    blocks = sum(math.ceil(len(case.as_text()) / BLOCK) for case in cases + fixed_cases(stage))
+    assert blocks * BLOCK <= MEGABYTES[stage] * 1e6
+
+    past_its_bound = {}
+    for case, sizes in measured(stage):
+        if (found := re.match(r"(\w+)-past-(\d+)(-bits)?", case.name)) and found[1] in sizes:
+            bound = 2 ** int(found[2]) if found[3] else int(found[2])
+            past_its_bound.setdefault(found[0], []).append(sizes[found[1]] > bound)
+    assert not [name for name, is_past in past_its_bound.items() if not any(is_past)]
 
     for size, stated in limits_in_the_guide(stage).items():
         assert stated[stage] <= largest(stage, size) <= stated["Largest case"], size
@@ -86,6 +100,14 @@ def test_a_stages_large_cases_have_the_answers_of_plain_loops_and_catch_their_fa
 
 def test_the_export_keeps_to_80_megabytes():
     assert sum(MEGABYTES.values()) < 79.97  # the rest is for the two programs
+
+
+def test_the_garbage_collector_is_left_as_it_was_even_after_an_error():
+    usual = gc.get_threshold()
+    with suppress(ValueError), collecting_seldom():
+        assert gc.get_threshold() > usual
+        raise ValueError
+    assert gc.get_threshold() == usual
 
 
 def test_the_guide_counts_the_cases():
@@ -117,6 +139,13 @@ def test_the_scores_at_the_edge_of_the_slack_are_as_exact_fractions_say(criterio
     slack = 1e-12 * (len(rows) if scaled else 1)
     assert [round((score - scores[2]) / slack, 1) for score in scores] == [1.2, 0.8, 0]
     assert case.expected["threshold"] == 1.5
+
+
+@pytest.mark.parametrize("summary", ["median", "at_median"])
+def test_the_median_of_two_middles_is_as_by_pencil(summary):
+    """The steps from 0, 1 and 2 raise the three stumps' sum by 4/9, 6/9 and 8/9."""
+    effects = answered("effects", "mine", two_middles(1030, summary)).expected["effects"]
+    assert effects == [[pytest.approx([-2 / 9, 2 / 9])]]
 
 
 def test_the_nearer_depth_does_not_cross_the_farther():
