@@ -121,6 +121,7 @@ nav:
           - replication/probabilities.md
           - replication/effects.md
           - replication/real-data.md
+      - replication/extensions.md
       - speed.md
   - Reference:
       - Overview: reference/index.md

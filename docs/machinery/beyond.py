@@ -1,9 +1,9 @@
-"""Rewrite the tables of docs/beyond.md from the summaries in docs/results/.
+"""Rewrite the tables of docs/replication/extensions.md from the summaries in docs/results/.
 
     python docs/machinery/beyond.py [FOLDER]
 
-With a FOLDER that holds the studies debiasing/, calibrated/ and calibrated_real/, their summaries
-are copied first.
+The summaries of the studies in FOLDER are copied first: worlds/, debiasing/, calibrated/ and
+calibrated_real/, where they exist.
 """
 
 import shutil
@@ -15,16 +15,18 @@ from results import BLOCK, DATA_SETS, DOCS, RESULTS, markdown, read, spread
 
 from reference_ocf.replication import published
 
-PAGE = DOCS / "beyond.md"
-STUDIES = ("debiasing", "calibrated", "calibrated_real")
-SCENARIOS = {
-    **{f"design_{design}": f"Design {design}" for design in (1, 2, 3)},
-    "dependent": "Dependent covariates",
-    "rare_levels": "Rare levels",
-    "whole_numbers": "Whole numbers",
-    "subgroup": "A subgroup",
-    "clusters": "Clusters",
-    "sampling_weights": "Sampling weights",
+PAGE = DOCS / "replication" / "extensions.md"
+COPIES = {
+    f"{study}/summary": study for study in ("worlds", "debiasing", "calibrated", "calibrated_real")
+}
+COPIES |= {f"worlds/{table}": f"worlds_{table}" for table in ("by_world", "by_caution")}
+MEASURES = {
+    "classes": ("Classes", "{:.3f}"),
+    "at_least": ("At least", "{:.3f}"),
+    "differences": ("Differences", "{:.3f}"),
+    "no_effect": ("False alarms", "{:.1%}"),
+    "width": ("Width", "{:.2f}"),
+    "least_squares": ("Least squares", "{:.2f}"),
 }
 MODELS = {
     "LOGIT_raw": "Ordered logit",
@@ -35,17 +37,22 @@ MODELS = {
 }
 
 
-def coverage() -> str:
+def worlds() -> str:
+    cells = read("worlds")
+    names = cells["feature"].str.capitalize() + " (" + cells["worlds"].astype(str) + ")"
+    columns = {heading: cells[key].map(form.format) for key, (heading, form) in MEASURES.items()}
+    return markdown(pd.DataFrame({"Feature (worlds)": names, **columns}))
+
+
+def designs() -> str:
     cells = read("debiasing").set_index(["summary", "scenario", "n"])
-    papers, ours = (
-        cells.loc[summary].loc[list(SCENARIOS)] for summary in ("mean", "debiased_mean")
-    )
+    papers, ours = cells.loc["mean"], cells.loc["debiased_mean"]
 
     def text(part: pd.DataFrame) -> list[str]:
         return [f"{cell.coverage:.3f} ({cell.worst:.2f})" for cell in part.itertuples()]
 
     columns = {
-        "Scenario": [f"{SCENARIOS[name]}, n&nbsp;=&nbsp;{n:,}" for name, n in ours.index],
+        "Design": [f"{name[-1]}, n&nbsp;=&nbsp;{n:,}" for name, n in ours.index],
         "The paper's": text(papers),
         "Debiased": text(ours),
         "Change in RMSE": [f"{ratio - 1:+.0%}" for ratio in ours["rmse"] / papers["rmse"]],
@@ -68,9 +75,10 @@ def real() -> str:
 
 
 if __name__ == "__main__":
-    for study in STUDIES if len(sys.argv) > 1 else ():
-        shutil.copy(Path(sys.argv[1], study, "summary.csv"), RESULTS / f"{study}.csv")
-    blocks = {"coverage": coverage(), "simulated": simulated(), "real": real()}
+    for source, name in COPIES.items() if len(sys.argv) > 1 else ():
+        if (path := Path(sys.argv[1], f"{source}.csv")).exists():
+            shutil.copy(path, RESULTS / f"{name}.csv")
+    blocks = {block.__name__: block() for block in (worlds, designs, simulated, real)}
     page = PAGE.read_text(encoding="utf-8")
     page = BLOCK.sub(lambda found: f"{found[1]}\n{blocks[found[2]]}\n\n{found[3]}", page)
     PAGE.write_text(page, encoding="utf-8")

@@ -132,7 +132,7 @@ def balancing_weights(
 ) -> FloatArray:
     """gamma for each effect, as (n_effects, n_rows). One gamma serves all classes.
 
-        gamma = V B (B' V B + penalty)^-1 d
+        gamma = Q B (B' Q B + penalty)^-1 d
 
     Without a penalty, gamma' B = d: the weights give every term its own mean effect.
 
@@ -141,7 +141,7 @@ def balancing_weights(
     B : (n_rows, n_terms), d : (n_effects, n_terms), penalty : (n_terms,)
         b(W_i) for every row of the sample, `effect_on_terms`, and the diagonal of the penalty.
     row_weights : (n_rows,)
-        The diagonal of V: sampling weights with a mean of one, or just ones.
+        The diagonal of Q: sampling weights with a mean of one, or just ones.
 
     >>> B = np.array([[1.0, 0], [1, 0], [1, 1]])  # a constant and a dummy: a difference of means
     >>> balancing_weights(B, np.array([[0.0, 1]]), penalty=np.zeros(2), row_weights=np.ones(3))

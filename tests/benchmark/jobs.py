@@ -48,7 +48,6 @@ def inference(X, y, n_trees):
         "at mean": timed(model.marginal_effects)[0],
         "mean": timed(model.marginal_effects, summary="mean")[0],
         "intervals": timed(model.predict_interval, X[:1000])[0],
-        "debiased": timed(model.marginal_effects, summary="debiased_mean")[0],
         "calibration": timed(lambda: CalibratedForest(model).share_)[0],
     }
 
@@ -72,7 +71,6 @@ def two_cores(n, n_trees):
         "predict": lambda: model.predict_proba(query),
         "intervals": lambda: model.predict_interval(query[:2000]),
         "mean": lambda: model.marginal_effects(X[:2000], "mean").table,
-        "debiased": lambda: model.marginal_effects(X[:2000], "debiased_mean").table,
     }
     seconds = {}
     for job, do in work.items():

@@ -7,7 +7,6 @@ INFERENCE = {
     "intervals": "`predict_interval`, 1,000 rows",
     "at mean": "Effects at the mean",
     "mean": "Mean effects",
-    "debiased": "Debiased mean effects",
     "calibration": "Calibrating the fitted forest",
 }
 TWO_CORES = {
@@ -15,7 +14,6 @@ TWO_CORES = {
     "predict": "`predict_proba`, 10,000 rows",
     "intervals": "`predict_interval`, 2,000 rows",
     "mean": "Mean effects, 2,000 rows",
-    "debiased": "Debiased mean effects, 2,000 rows",
 }
 
 

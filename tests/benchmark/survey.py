@@ -1,8 +1,10 @@
-"""A national survey on a laptop: `python -m tests.benchmark.survey`. It takes a long time."""
+"""Debiased effects of a survey, beside its fit: `python -m tests.benchmark.survey`."""
 
 import argparse
+import warnings
 
 import numpy as np
+import pandas as pd
 
 from tests.benchmark.jobs import forest, peak_bytes
 from tests.benchmark.peers import timed
@@ -21,16 +23,28 @@ def main(argv=None):
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark.survey", description=__doc__)
     parser.add_argument("--rows", type=int, default=50_000)
     parser.add_argument("--trees", type=int, default=2000, help="for each class (default 2000)")
+    parser.add_argument("--file", help="a CSV file with the outcome y, in place of made-up rows")
+    parser.add_argument("--clusters", type=int, help="also deal the rows into so many clusters")
     options = parser.parse_args(argv)
+    warnings.simplefilter("ignore", UserWarning)  # about the data, and not about speed
+    if options.file:
+        X = pd.read_csv(options.file, keep_default_na=False)
+        y = X.pop("y")
+    else:
+        X, y = survey(options.rows)
 
     def show(step, seconds):
-        print(f"| {step} | {seconds / 60:.1f} min | {peak_bytes() / 1e9:.2f} GB |", flush=True)
+        cells = f"{seconds:.1f} s | {seconds / fitting:.2f} | {peak_bytes() / 1e9:.2f} GB"
+        print(f"| {step} | {cells} |", flush=True)
 
-    print("| Step | Processor time | Peak memory so far |\n| --- | --- | --- |")
-    seconds, model = timed(forest(options.trees, verbose=1).fit, *survey(options.rows))
-    show("Honest fit", seconds)
-    seconds, _ = timed(model.marginal_effects, summary="debiased_mean")
-    show("Debiased mean effects of all 20 covariates", seconds)
+    print("| Step | Time | Over the fit's | Peak memory so far |\n| --- | --- | --- | --- |")
+    fitting, model = timed(forest(options.trees).fit, X, y)
+    show("Honest fit", fitting)
+    debiased = {"summary": "debiased_mean", "trees": 100}
+    show("Debiased effects", timed(model.marginal_effects, **debiased)[0])
+    if options.clusters:
+        groups = np.arange(len(y)) % options.clusters
+        show("The same with clusters", timed(model.marginal_effects, groups=groups, **debiased)[0])
 
 
 if __name__ == "__main__":
