@@ -20,7 +20,7 @@ from reference_ocf.extensions.debiasing import effective_rows
 
 Texts = NDArray[np.object_]  # "" where there is nothing to say
 
-FEW = 25  # points of equal weight
+FEW = 3  # points of equal weight
 PILE = 1 / 3  # of the points, at one end of a covariate's range
 
 SHRINKAGE = (
@@ -46,17 +46,9 @@ PILED = (
     "them, dY/dX is the slope from {low:.4g} to {high:.4g}. If the outcome jumps or bends on that "
     "stretch, the interval can miss the derivative. Cutting the column into bands avoids this."
 )
-ADAPTIVE = (
-    "An adaptive forest has seen each row's own outcome, so the correction can overshoot and the "
-    "interval can miss more often than it says. Fit with honesty=True."
-)
 FEW_POINTS = (
     f"This is a mean over fewer than {FEW} rows of equal weight. The correction is made for means "
-    "over many, so the interval may be far too narrow."
-)
-OUTSIDE = (
-    "Most rows of X lie outside the range of the fitted rows, where no residual can show the "
-    "forest's error. The interval may be far too narrow."
+    "over many, so the interval can be too narrow. Give X more rows."
 )
 
 
@@ -87,33 +79,21 @@ def of_the_papers_effects(
     return joined(where(shrinks, SHRINKAGE), where(is_rare, TOO_RARE.format(alpha=alpha)))
 
 
-def of_a_mean(
-    X: FloatArray, points: FloatArray, shares: FloatArray, is_adaptive: bool
-) -> list[str]:
-    """Why all debiased means over these points may mislead."""
-    is_outside = np.any((points < X.min(axis=0)) | (points > X.max(axis=0)), axis=1)
-    holds = {
-        ADAPTIVE: is_adaptive,
-        FEW_POINTS: effective_rows(shares) < FEW,
-        OUTSIDE: shares @ is_outside > 0.5,
-    }
-    return [sentence for sentence in holds if holds[sentence]]
-
-
-def of_piles(
+def of_a_debiased_mean(
     X: FloatArray, points: FloatArray, shares: FloatArray, contrast: Contrast
-) -> list[str]:
-    """A derivative that is mostly taken at an end of the range, as where many values are 0."""
+) -> str:
+    """Hardly any points, or a derivative that is mostly taken at an end, as where many are 0."""
+    found = [FEW_POINTS] if round(effective_rows(shares), 6) < FEW else []
     if contrast.step is None or contrast.kind != "continuous":
-        return []
-    name, j, found = contrast.covariate.name, contrast.covariate.first_column, []
+        return "\n".join(found)
+    name, j = contrast.covariate.name, contrast.covariate.first_column
     for value in X[:, j].min(), X[:, j].max():
         is_there = points[:, j] == value
         if (share := shares @ is_there) > PILE:
             step = contrast.step(points[is_there][:1])
             low, high = step.lower[0, j], step.upper[0, j]
             found.append(PILED.format(share=share, name=name, value=value, low=low, high=high))
-    return found
+    return "\n".join(found)
 
 
 def why_undefined(encoding: Encoding, contrast: Contrast, imbalance: FloatArray) -> str:

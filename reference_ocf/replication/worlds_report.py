@@ -44,6 +44,7 @@ class Report:
         classes = rows[rows["what"] == "class"]
         cautions = classes.groupby(classes["caution"].replace("", "none"))
         by_caution = cautions["covered"].agg(share="size", coverage="mean")
+        by_caution = by_caution.join(pd.DataFrame({name: _lows(own) for name, own in cautions}).T)
         by_world = _table(dict(list(rows.groupby("world"))), "world").drop(columns="worlds")
         return cls(
             _table(subsets, "feature"),
@@ -58,8 +59,8 @@ class Report:
         legend = (
             "classes to differences: coverage. no_effect, no_difference: true nulls rejected.\n"
             "width: the median ratio to least squares, whose own coverage is least_squares.\n"
-            f"worst, too_low: the least coverage of an effect without a caution, and how many are "
-            f"clearly under {LOW}."
+            f"worst, too_low: the least coverage of an effect, and how many are clearly under {LOW}"
+            ". Tables with `cautioned` leave those effects out."
         )
         return "\n\n".join([*texts, legend])
 
@@ -87,9 +88,6 @@ def _measures(rows: pd.DataFrame) -> dict[str, float]:
     covered = rows.groupby("what")["covered"].mean()
     rejected = (rows["p_value"] < 0.05).groupby(rows["what"]).mean()
     classes = rows[rows["what"] == "class"]
-    each = classes[classes["caution"] == ""].groupby(_EFFECT)["covered"].agg(["sum", "size"])
-    each = each[each["size"] >= each["size"].max() / 2]  # the others mostly had a caution
-    coverage, chance = each["sum"] / each["size"], Z * np.sqrt(LOW * (1 - LOW) / each["size"])
     return {
         "worlds": rows["world"].nunique(),
         **{column: covered.get(what, np.nan) for what, column in INTERVALS.items()},
@@ -98,6 +96,13 @@ def _measures(rows: pd.DataFrame) -> dict[str, float]:
         "cautioned": (classes["caution"] != "").mean(),
         "width": (classes["std_error"] / classes["ls_std_error"]).median(),
         "least_squares": classes["ls_covered"].mean(),
-        "worst": coverage.min(),
-        "too_low": (coverage < LOW - chance).sum(),
+        **_lows(classes[classes["caution"] == ""]),
     }
+
+
+def _lows(intervals: pd.DataFrame) -> dict[str, float]:
+    """The least coverage of a single effect, and how many cover clearly less than `LOW`."""
+    each = intervals.groupby(_EFFECT)["covered"].agg(["sum", "size"])
+    each = each[each["size"] >= each["size"].max() / 2]  # the others were mostly marked otherwise
+    coverage, chance = each["sum"] / each["size"], Z * np.sqrt(LOW * (1 - LOW) / each["size"])
+    return {"worst": coverage.min(), "too_low": (coverage < LOW - chance).sum()}

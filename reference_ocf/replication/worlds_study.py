@@ -105,7 +105,7 @@ def _intervals(what: str, effects: MarginalEffects, truth: FloatArray) -> pd.Dat
 
 
 def _cause(caution: str) -> str:
-    causes = {"tied to": "tied columns", "derivative": "a pile", "adaptive": "adaptive"}
+    causes = {"tied to": "tied columns", "derivative": "a pile"}
     return next((causes[words] for words in causes if words in caution), "other" * bool(caution))
 
 

@@ -168,7 +168,7 @@ def test_every_kind_of_covariate_gets_effects_that_sum_to_zero(honesty):
     assert (table["std_error"] > 0).all()
     assert effects.table.query("term == 'same'")["estimate"].isna().all()
     assert "not from the paper" in effects.to_latex()
-    assert ("can overshoot" in str(effects.notes)) == (not honesty)
+    assert table["caution"].isna().all()
 
 
 @pytest.mark.parametrize("unit", [2.0**-600, 2.0**600])
@@ -239,7 +239,8 @@ def test_a_class_that_a_rare_level_never_reaches_keeps_an_interval_and_needs_no_
 
 def test_a_mean_over_few_points_says_so(model):
     X, _ = sample()
-    assert debiased(model, X.head(3)).table["caution"].str.contains("a mean over fewer").all()
+    assert debiased(model, X.head(2)).table["caution"].str.contains("a mean over fewer").all()
+    assert debiased(model, X.head(3)).table["caution"].isna().all()
 
 
 def test_a_derivative_at_a_pile_of_zeros_says_what_it_is():
@@ -254,9 +255,10 @@ def test_a_derivative_at_a_pile_of_zeros_says_what_it_is():
     assert "slope from 0 to 50." in table["caution"].dropna().iloc[0]
 
 
-def test_points_outside_the_sample_are_cautioned(model):
+def test_points_far_outside_the_sample_get_wider_intervals(model):
+    inside = debiased(model, sample()[0], covariates="x")
     effects = debiased(model, sample()[0].assign(age=150), covariates="x")
-    assert effects.table["caution"].str.contains("outside the range").all()
+    assert (effects.table["std_error"] > 3 * inside.table["std_error"]).all()
     assert "a column that was not fitted" in effects.notes[1]
 
 

@@ -59,7 +59,7 @@ def test_the_report_counts_misses_by_pencil():
     found = report.summary.set_index("feature").loc["curved"]
     names = ["classes", "no_effect", "cautioned", "width", "least_squares", "worst", "too_low"]
     assert found[names].tolist() == pytest.approx([0.6, 0.05, 0.5, 2, 1, 0.7, 1])
-    assert report.by_caution["coverage"].tolist() == [0.5, 0.7]
+    assert report.by_caution[["coverage", "worst"]].to_numpy().tolist() == [[0.5, 0.5], [0.7, 0.7]]
 
 
 def test_the_study_runs_from_the_command_line(tmp_path, capsys):
