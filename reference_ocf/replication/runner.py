@@ -1,10 +1,12 @@
 """Runs what a study still lacks, on local cores or a Dask cluster, and stores it as it comes."""
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import psutil
 from joblib import Parallel, delayed, parallel_config
@@ -34,10 +36,11 @@ def run(
     if not tasks:
         return
     done = len(missing) - len(tasks)
+    # Tasks differ in size, so the time left comes from the mean speed, not the latest.
+    progress = partial(tqdm, total=len(missing), initial=done, smoothing=0, bar_format=_PROGRESS)
     with (
         _workers(jobs, scheduler),
-        # Tasks differ in size, so the time left comes from the mean speed, not the latest.
-        tqdm(total=len(missing), initial=done, smoothing=0, bar_format=_PROGRESS) as bar,
+        progress(mininterval=0.1 if sys.stderr.isatty() else 60) as bar,  # a log stays short
     ):
         for place, results in Parallel(return_as="generator_unordered", batch_size=1)(tasks):
             store.add(place, results)
