@@ -21,7 +21,7 @@ from reference_ocf.extensions.debiasing import effective_rows
 Texts = NDArray[np.object_]  # "" where there is nothing to say
 
 FEW = 3  # points of equal weight
-PILE = 1 / 3  # of the points, at one end of a covariate's range
+PILE = 0.1  # of the points, at an end of a range. From about here, a logarithm's slope is missed.
 
 SHRINKAGE = (
     "A forest pulls mean effects toward 0, often by several standard errors, and most of all for "
@@ -82,7 +82,7 @@ def of_the_papers_effects(
 def of_a_debiased_mean(
     X: FloatArray, points: FloatArray, shares: FloatArray, contrast: Contrast
 ) -> str:
-    """Hardly any points, or a derivative that is mostly taken at an end, as where many are 0."""
+    """Hardly any points, or a derivative at an end of the range that many share, such as 0."""
     found = [FEW_POINTS] if round(effective_rows(shares), 6) < FEW else []
     if contrast.step is None or contrast.kind != "continuous":
         return "\n".join(found)

@@ -245,12 +245,12 @@ def test_a_mean_over_few_points_says_so(model):
 
 def test_a_derivative_at_a_pile_of_zeros_says_what_it_is():
     X, y = sample()
-    spent = np.maximum(
-        np.arange(600.0) - 299, 0
-    )  # from 0, a step passes 8.2% of the rows: 49.2, so 50
-    model = fitted(X.assign(spent=spent, some=np.roll(spent, 99) + (X.x > 0)), y)
+    piles = {"spent": 300, "few": 61, "fewer": 60}  # from 0, a step passes 8.2% of the rows, so 50
+    rng = np.random.default_rng(0)
+    columns = {name: rng.permutation(np.arange(1.0, 601) - n).clip(0) for name, n in piles.items()}
+    model = fitted(X.assign(**columns), y)
     table = debiased(model, bandwidth=0.1025).table
-    assert set(table.dropna(subset="caution")["term"]) == {"spent"}
+    assert set(table.dropna(subset="caution")["term"]) == {"spent", "few"}
     assert "50% of the rows have 'spent' = 0" in table["caution"].dropna().iloc[0]
     assert "slope from 0 to 50." in table["caution"].dropna().iloc[0]
 
