@@ -162,4 +162,6 @@ def _gammas(
         )
         B = terms(X)
         gammas = debiasing.balancing_weights(B, d, penalty, average.row_weights)
-        yield from zip(places, gammas, (gammas @ B - d)[:, 1 : 1 + X.shape[1]], strict=True)
+        imbalance = (gammas @ B - d)[:, 1 : 1 + X.shape[1]]
+        del B  # before the next covariate's terms are made: this is where memory peaks
+        yield from zip(places, gammas, imbalance, strict=True)
