@@ -44,6 +44,18 @@ def worlds() -> str:
     return markdown(pd.DataFrame({"Feature (worlds)": names, **columns}))
 
 
+def cautions() -> str:
+    cells = read("worlds_by_caution")
+    columns = {
+        "Caution": cells["caution"].str.capitalize(),
+        "Share of intervals": cells["share"].map("{:.1%}".format),
+        "Coverage": cells["coverage"].map("{:.3f}".format),
+        "Worst effect": cells["worst"].map("{:.2f}".format),
+        "Effects clearly under 0.85": cells["too_low"].map("{:.0f}".format),
+    }
+    return markdown(pd.DataFrame(columns))
+
+
 def designs() -> str:
     cells = read("debiasing").set_index(["summary", "scenario", "n"])
     papers, ours = cells.loc["mean"], cells.loc["debiased_mean"]
@@ -78,7 +90,7 @@ if __name__ == "__main__":
     for source, name in COPIES.items() if len(sys.argv) > 1 else ():
         if (path := Path(sys.argv[1], f"{source}.csv")).exists():
             shutil.copy(path, RESULTS / f"{name}.csv")
-    blocks = {block.__name__: block() for block in (worlds, designs, simulated, real)}
+    blocks = {block.__name__: block() for block in (worlds, cautions, designs, simulated, real)}
     page = PAGE.read_text(encoding="utf-8")
     page = BLOCK.sub(lambda found: f"{found[1]}\n{blocks[found[2]]}\n\n{found[3]}", page)
     PAGE.write_text(page, encoding="utf-8")
