@@ -101,7 +101,13 @@ def test_playing_with_the_cut_gives_the_pages_answer(visit):
     for m, reading, alpha in [*tried, (2, "weighted", 0), (2, "r-ocf", 0), (3, "r-ocf", 0)]:
         choose(page, m=m, reading=reading, alpha=alpha)
         best += shown(page, "best")
-    assert best == re.findall(r"\d+\.5", page.text_content("article details"))
+    first, tied, *others = re.findall(r"\d+\.5", page.text_content("article details"))
+    assert best == [first, *others]
+    scores = []
+    for cut in first, tied:
+        choose(page, m=2, reading="paper", alpha=0, cut=cut)
+        scores += shown(page, "score")
+    assert scores[0] == scores[1]
 
 
 def test_each_step_brings_one_control_and_explains_it(visit):
