@@ -22,6 +22,7 @@ Texts = NDArray[np.object_]  # "" where there is nothing to say
 
 FEW = 3  # points of equal weight
 PILE = 0.1  # of the points, at an end of a range. From about here, a logarithm's slope is missed.
+STRAYS = 0.02  # of the rows may lie beyond such an end, as a few negative incomes do
 
 SHRINKAGE = (
     "A forest pulls mean effects toward 0, often by several standard errors, and most of all for "
@@ -48,7 +49,11 @@ PILED = (
 )
 FEW_POINTS = (
     f"This is a mean over fewer than {FEW} rows of equal weight. The correction is made for means "
-    "over many, so the interval can be too narrow. Give X more rows."
+    "over many, so the interval can be too narrow. Average over many rows, with milder weights."
+)
+OUTSIDE = (
+    "Most rows of X lie outside the range of the fitted rows, where no residual can show the "
+    "forest's error. The interval may be far too narrow."
 )
 
 
@@ -79,21 +84,27 @@ def of_the_papers_effects(
     return joined(where(shrinks, SHRINKAGE), where(is_rare, TOO_RARE.format(alpha=alpha)))
 
 
-def of_a_debiased_mean(
+def of_a_mean(X: FloatArray, points: FloatArray, shares: FloatArray) -> list[str]:
+    """Why all debiased means over these points may mislead."""
+    is_outside = np.any((points < X.min(axis=0)) | (points > X.max(axis=0)), axis=1)
+    holds = {FEW_POINTS: round(effective_rows(shares), 6) < FEW, OUTSIDE: shares @ is_outside > 0.5}
+    return [sentence for sentence in holds if holds[sentence]]
+
+
+def of_piles(
     X: FloatArray, points: FloatArray, shares: FloatArray, contrast: Contrast
-) -> str:
-    """Hardly any points, or a derivative at an end of the range that many share, such as 0."""
-    found = [FEW_POINTS] if round(effective_rows(shares), 6) < FEW else []
+) -> list[str]:
+    """A derivative at a value that many rows share and hardly any pass, such as an income of 0."""
     if contrast.step is None or contrast.kind != "continuous":
-        return "\n".join(found)
-    name, j = contrast.covariate.name, contrast.covariate.first_column
-    for value in X[:, j].min(), X[:, j].max():
+        return []
+    name, j, found = contrast.covariate.name, contrast.covariate.first_column, []
+    for value in np.unique(np.quantile(X[:, j], [STRAYS, 1 - STRAYS], method="nearest")):
         is_there = points[:, j] == value
-        if (share := shares @ is_there) > PILE:
+        if (share := shares @ is_there) > PILE and np.sum(X[:, j] == value) > 1:
             step = contrast.step(points[is_there][:1])
             low, high = step.lower[0, j], step.upper[0, j]
             found.append(PILED.format(share=share, name=name, value=value, low=low, high=high))
-    return "\n".join(found)
+    return found
 
 
 def why_undefined(encoding: Encoding, contrast: Contrast, imbalance: FloatArray) -> str:

@@ -91,6 +91,7 @@ def debiased_effects(
         n_parts = max(len(mean.rows), len(mean.points)) if clusters is None else clusters.max() + 1
         parts = np.zeros((2, n_parts, *shape[1:]))
         own = points[mean.points]
+        for_all = cautions.of_a_mean(X, own, mean.shares)
         for c, gamma, imbalance in _gammas(columns, X, points, contrasts, unit, mean):
             if reason := cautions.why_undefined(encoding, contrasts[c], imbalance):
                 doubts[s, c] = reason
@@ -101,7 +102,7 @@ def debiased_effects(
                 parts[k, : len(some), c] = some
             covariance[s, c, :, s, c] = covariance_of(half_rows(gamma, has_rows))
             defined[s, c] = True
-            doubts[s, c] = cautions.of_a_debiased_mean(X, own, mean.shares, contrasts[c])
+            doubts[s, c] = "\n".join(for_all + cautions.of_piles(X, own, mean.shares, contrasts[c]))
         parts = parts.reshape(2 * n_parts, -1)
         if clusters is None:  # subgroups share no row, so their covariance is 0
             covariance[s, :, :, s] += covariance_of(parts).reshape(shape[1:] * 2)

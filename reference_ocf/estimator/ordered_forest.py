@@ -227,7 +227,7 @@ class OrderedCorrelationForest(MostProbable):
         by: Any = None,
         trees: int | None = None,
     ) -> MarginalEffects:
-        """Marginal effects (3.9, 3.10), with standard errors (3.15) if the model is honest.
+        """Marginal effects (3.9, 3.10), with standard errors (3.15) if honest or debiased.
 
         Parameters
         ----------

@@ -122,7 +122,7 @@ def _add_study(studies: Any, name: str, about: str) -> ArgumentParser:
         description=f"{about}. Without options, a preview of a minute or two. "
         "Repeat a command to resume it. The report covers all that the folder holds.",
     )
-    parser.add_argument("--full", action="store_true", help="the paper's sizes; this takes days")
+    parser.add_argument("--full", action="store_true", help="full sizes, which can take days")
     parser.add_argument(
         "--output",
         type=Path,

@@ -255,10 +255,18 @@ def test_a_derivative_at_a_pile_of_zeros_says_what_it_is():
     assert "slope from 0 to 50." in table["caution"].dropna().iloc[0]
 
 
-def test_points_far_outside_the_sample_get_wider_intervals(model):
-    inside = debiased(model, sample()[0], covariates="x")
+def test_a_few_rows_beyond_a_pile_do_not_hide_it_and_one_row_is_no_pile(model):
+    X, y = sample()
+    spent = np.random.default_rng(0).permutation([-3, -2, -1, *[0] * 150, *range(1, 448)])
+    caution = debiased(fitted(X.assign(spent=spent), y), covariates="spent").table["caution"]
+    assert caution.str.contains("25% of the rows have 'spent' = 0").all()
+    for five in (X.nlargest(15, "x")[k : k + 5] for k in (0, 5, 10)):
+        assert debiased(model, five, covariates="x").table["caution"].isna().all()
+
+
+def test_points_outside_the_sample_are_cautioned(model):
     effects = debiased(model, sample()[0].assign(age=150), covariates="x")
-    assert (effects.table["std_error"] > 3 * inside.table["std_error"]).all()
+    assert effects.table["caution"].str.contains("outside the range").all()
     assert "a column that was not fitted" in effects.notes[1]
 
 
